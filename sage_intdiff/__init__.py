@@ -11,14 +11,12 @@ except ImportError as error:
     ) from error
 
 from .algebra.ring import IntDiffAlgebra
-from .equations.boundary import BoundaryProblem
-from .equations.errors import UnsupportedError
-from .equations.lists import Equations
+from .boundary.problem import BoundaryProblem
+from .equations.exact.series.solutions import SeriesSolutions
 from .equations.matrices import as_equations
-from .equations.series import SeriesSolutions
 from .equations.solution import IntDiffSolution
 from .equations.system import IntDiffSystem, intdiff_solve
-from .errors import LimitError, NoSolutionError, ParseError
+from .errors import LimitError, NoSolutionError, ParseError, UnsupportedError
 from .limits import limits
 from .linear.evaluation import evaluation_kernel
 from .linear.functions import (
@@ -33,6 +31,8 @@ from .linear.functions import (
 from .modules.calculus import apply_matrix, formal_adjoint
 from .modules.presented import PresentedModule
 from .modules.torsion import generalized_inverse, torsion_decomposition
+from .moved import keep_earlier_names
+from .notation.lists import Equations
 from .solutions.polynomial import PolynomialSolutions, polynomial_solutions
 
 __all__ = [
@@ -65,3 +65,5 @@ __all__ = [
     "solve_right",
     "torsion_decomposition",
 ]
+
+keep_earlier_names()

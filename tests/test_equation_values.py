@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from support import seeds
 
 from sage_intdiff import NoSolutionError, UnsupportedError, intdiff_solve
-from sage_intdiff.equations import continuation, numerics
+from sage_intdiff.equations.exact.certified import continuation, evaluators
 
 x = QQ(7) / 4
 
@@ -33,7 +33,7 @@ KNOWN = [
 @pytest.fixture(params=["ore_algebra", "alone"])
 def certifying(request, monkeypatch):
     if request.param == "alone":
-        monkeypatch.setattr(numerics, "ore_algebra_class", lambda: None)
+        monkeypatch.setattr(evaluators, "ore_algebra_class", lambda: None)
     elif continuation.ore_algebra_class() is None:
         pytest.skip("ore_algebra is not installed")
     return request.param == "ore_algebra"

@@ -1,1 +1,1 @@
-"""Equations as people write them: systems, closed forms and boundary problems."""
+"""Equations as people write them: what users hold, and the choice of a method."""

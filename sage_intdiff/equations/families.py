@@ -9,24 +9,23 @@ from typing import Any, TypeVar
 
 from sage.all import SR, ComplexBallField
 
-from ..errors import NoSolutionError
-from .closed_forms import ClosedForms, closed_forms
-from .conditions import free_constant, is_free
-from .constants import Plan, Restart
-from .errors import UnsupportedError
-from .expansions import constant_names, formal_expansion, symbolic_combination
-from .given_numbers import Number
-from .lists import Equations
-from .numerics import ClosedValues, SeriesValues, Value, has_functions
-from .power_series import Coefficient, FormalSolutions, taylor_coefficients
-from .problem import Problem, run
-from .readable import readable
-from .series import Expansion
-from .statement import Statement
-from .symbolic import from_symbolic, to_symbolic
-from .syntax import Node, deep_recursion, fresh_names, negative, walk
+from ..constants.field import Plan, Restart
+from ..errors import NoSolutionError, UnsupportedError
+from ..exponential.waves import Waves
+from ..notation.lists import Equations
+from ..notation.statement import Statement
+from ..notation.symbolic import from_symbolic, to_symbolic
+from ..notation.syntax import Node, deep_recursion, fresh_names, negative, walk
+from .exact.certified.evaluators import ClosedValues, SeriesValues, Value, has_functions
+from .exact.certified.given_numbers import Number
+from .exact.exponential.closed_forms import ClosedForms, closed_forms
+from .exact.series.expansions import constant_names, formal_expansion, symbolic_combination
+from .exact.series.power_series import Coefficient, FormalSolutions, taylor_coefficients
+from .exact.series.solutions import Expansion
+from .normal_form.conditions import free_constant, is_free
+from .normal_form.problem import Problem, run
+from .normal_form.readable import readable
 from .values import Values, rounded
-from .waves import Waves
 
 T = TypeVar("T")
 

@@ -11,16 +11,16 @@ from sage.all import SR
 from ..algebra.fields import field_generators
 from ..algebra.matrices import as_operator_matrix
 from ..algebra.printing import ordered_terms
-from .lists import Equations
-from .symbolic import integral_term, to_symbolic
-from .syntax import ZERO, Node, bind_functions, dummy_name, fresh_names, function_names
+from ..notation.lists import Equations
+from ..notation.symbolic import integral_term, to_symbolic
+from ..notation.syntax import ZERO, Node, bind_functions, dummy_name, fresh_names, function_names
 
 __all__ = ["as_equations"]
 
 
 def _applied(operator: Any, name: str, dummy: str) -> list[Node]:
     """Return the terms of an operator applied to a function."""
-    from .subfields import scalar_tree
+    from ..constants.subfields import scalar_tree
 
     algebra = operator.parent()
     t, s = SR.symbol(algebra.variable_names()[0]), SR.symbol(dummy)
@@ -65,7 +65,7 @@ def as_equations(P: Any, unknowns: Any = None, right_side: Any = None) -> Equati
         sage: as_equations(left_kernel(R), 'w1, w2')
         [w1(0) = 0, w2(0) = 0, w1'(0) - w2'(0) = 0]
     """
-    from .statement import as_list, read_expression, read_functions
+    from ..notation.statement import as_list, read_expression, read_functions
 
     P = as_operator_matrix(P, "P")
     algebra = P.base_ring()

@@ -10,11 +10,11 @@ from typing import Any
 from sage.all import CBF, QQ, RR
 from sage.misc.latex import latex_variable_name
 
+from ..notation.statement import read_number
+from ..notation.syntax import Node, number
+from .exact.certified.evaluators import SeriesValues
+from .exact.certified.given_numbers import Number
 from .families import Family, chosen_constants, combined
-from .given_numbers import Number
-from .numerics import SeriesValues
-from .statement import read_number
-from .syntax import Node, number
 
 _PRECISION = 40
 _DEFAULT_LENGTH = 5.0

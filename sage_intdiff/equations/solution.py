@@ -10,14 +10,13 @@ from typing import TYPE_CHECKING, Any
 from sage.all import SR, ZZ, latex
 from sage.structure.sage_object import SageObject
 
-from ..errors import NoSolutionError
+from ..errors import NoSolutionError, UnsupportedError
 from ..limits import check_limit
+from ..notation.lists import Equations
+from ..notation.symbolic import symbolic_function
+from ..notation.syntax import Node
 from ..storage import stored
-from .errors import UnsupportedError
-from .lists import Equations
-from .series import SeriesSolutions, free_things
-from .symbolic import symbolic_function
-from .syntax import Node
+from .exact.series.solutions import SeriesSolutions, free_things
 from .values import Values
 
 if TYPE_CHECKING:
@@ -152,7 +151,7 @@ class IntDiffSolution(SageObject):
 
         If there is no solution this raises :class:`~sage_intdiff.errors.NoSolutionError`. If there is no
         closed form but may be another solution, it raises
-        :class:`~sage_intdiff.equations.errors.UnsupportedError`.
+        :class:`~sage_intdiff.errors.UnsupportedError`.
 
         EXAMPLES::
 
@@ -228,7 +227,7 @@ class IntDiffSolution(SageObject):
         Return for each unknown its power series at the base point, up to ``O(t^order)``.
 
         Free constants are those of the closed forms, or else Taylor coefficients ``a1``, ``a2``, ...
-        See :meth:`~sage_intdiff.equations.series.SeriesSolutions.series`.
+        See :meth:`~sage_intdiff.equations.exact.series.solutions.SeriesSolutions.series`.
 
         EXAMPLES::
 
@@ -243,7 +242,7 @@ class IntDiffSolution(SageObject):
 
     def _specialized(self, numbers: dict[str, Any]) -> tuple[Family, dict[str, Node]]:
         """Put in the numbers that are for parameters, and return the others as trees."""
-        from .statement import read_number
+        from ..notation.statement import read_number
 
         parameters = {name: numbers[name] for name in self._statement.parameters() if name in numbers}
         constants = {
@@ -279,7 +278,7 @@ class IntDiffSolution(SageObject):
             sage: intdiff_solve("u' = k*u, u(0) = 1", 'u', 't').values(1, k=0)
             (1.0000000000...) certified
         """
-        from .statement import read_number
+        from ..notation.statement import read_number
 
         precision = int(checked_count(digits, "the number of digits", 1) * 3.3220) + 4
         family, constants = self._specialized(by_name(numbers, named))

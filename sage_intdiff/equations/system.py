@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from sage.all import SR, latex, vector
 from sage.structure.sage_object import SageObject
 
+from ..notation.lists import Equations
+from ..notation.symbolic import to_symbolic
+from ..notation.syntax import deep_recursion, free_symbols, function_names
 from ..solutions.polynomial import PolynomialSolutions
 from ..storage import stored
-from .lists import Equations
-from .series import SeriesSolutions
+from .exact.series.solutions import SeriesSolutions
 from .solution import IntDiffSolution, by_name, checked_count
-from .symbolic import to_symbolic
-from .syntax import deep_recursion, free_symbols, function_names
 
 # The algorithms are imported where they are used, which keeps importing the package quick.
 if TYPE_CHECKING:
-    from .problem import Problem
-    from .statement import Statement
+    from ..notation.statement import Statement
+    from .normal_form.problem import Problem
 
 __all__ = ["IntDiffSystem", "intdiff_solve"]
 
@@ -69,14 +69,14 @@ class IntDiffSystem(SageObject):
     def __init__(
         self, equations: Any, unknowns: Any, variable: Any = None, inputs: Any = None, base_point: Any = None
     ) -> None:
-        from .statement import read_statement
+        from ..notation.statement import read_statement
 
         with deep_recursion():
             self._start(read_statement(equations, unknowns, variable, inputs, base_point))
 
     def _start(self, statement: Statement) -> None:
-        from .constants import Plan
-        from .problem import run
+        from ..constants.field import Plan
+        from .normal_form.problem import run
 
         self._statement = statement
         problem = run(statement, lambda problem: problem, Plan())
@@ -91,12 +91,12 @@ class IntDiffSystem(SageObject):
         return system
 
     def _run(self, job: Callable[[Problem], T], cleared: bool = False) -> T:
-        from .problem import run
+        from .normal_form.problem import run
 
         return run(self._statement, job, self._plan, cleared)
 
     def _operators(self) -> Any:
-        from .operators import OperatorSystem
+        from .normal_form.operators import OperatorSystem
 
         return self._run(lambda problem: OperatorSystem(problem, problem.unknowns))
 
@@ -188,7 +188,7 @@ class IntDiffSystem(SageObject):
             The only solution:
               u(t) = t*e^t
         """
-        from .statement import read_expression
+        from ..notation.statement import read_expression
 
         statement, trees = self._statement, {}
         known = [*statement.parameters(), *statement.inputs()]
@@ -234,8 +234,8 @@ class IntDiffSystem(SageObject):
             sage: IntDiffSystem("u' + sin(t) = f(t), u(0) = 1", 'u', 't').right_side()
             (f(t) - sin(t), 1)
         """
-        from .operators import OperatorSystem
-        from .waves import Waves
+        from ..exponential.waves import Waves
+        from .normal_form.operators import OperatorSystem
 
         def job(problem: Problem) -> list[Any]:
             sides = OperatorSystem(problem, problem.unknowns).right_sides
@@ -272,8 +272,8 @@ class IntDiffSystem(SageObject):
             sage: IntDiffSystem("u' = v, v + integrate(u(s), s, 0, t) = f(t)", 'u, v', 't').eliminate('u')
             [v''(t) + v(t) = f''(t), v(0) = f(0)]
         """
-        from .consequences import eliminated
-        from .statement import read_functions
+        from ..notation.statement import read_functions
+        from .exact.consequences import eliminated
 
         statement = self._statement
         names = list(read_functions(unknowns, {}, "unknown"))
@@ -297,7 +297,7 @@ class IntDiffSystem(SageObject):
             sage: S.differential_system()
             [u'(t) - 2*u(t) = -1, u(0) = 1]
         """
-        from .consequences import differential_system
+        from .exact.consequences import differential_system
 
         return Equations(self._run(differential_system), self._statement.functions)
 
@@ -314,13 +314,13 @@ class IntDiffSystem(SageObject):
             sage: S.polynomial_solutions().particular()
             (1/2*t^2 + 1)
         """
-        from .polynomials import polynomial_solutions_of
+        from .exact.polynomials import polynomial_solutions_of
 
         return self._run(polynomial_solutions_of, cleared=self._has_given)
 
     def series_solutions(self, order: Any = 6) -> SeriesSolutions:
         r"""
-        Return the :class:`~sage_intdiff.equations.series.SeriesSolutions` at the base point, below an order.
+        Return the :class:`~sage_intdiff.equations.exact.series.solutions.SeriesSolutions` below an order.
 
         With values or integrals of the unknowns away from the base point, these are the series of the closed
         forms. If that leaves solutions out, the coefficients are numerical.
@@ -332,7 +332,7 @@ class IntDiffSystem(SageObject):
             Power series solution:
               u(t) = 1/3 - 1/14*t^2 + O(t^4)
         """
-        from .expansions import formal_expansion
+        from .exact.series.expansions import formal_expansion
 
         order = checked_count(order, "the order of the series", 0)
         if not self._is_local:
@@ -371,7 +371,7 @@ class IntDiffSystem(SageObject):
 
     @classmethod
     def _from_stored(cls, *data: Any) -> IntDiffSystem:
-        from .statement import Statement
+        from ..notation.statement import Statement
 
         return cls._of(Statement.decoded(*data))
 

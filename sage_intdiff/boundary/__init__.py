@@ -1,0 +1,1 @@
+"""Boundary problems, their Green's operators and their factors."""

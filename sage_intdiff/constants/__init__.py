@@ -1,0 +1,1 @@
+"""Exact constants, with a zero test that never errs."""

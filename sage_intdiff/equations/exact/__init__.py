@@ -1,0 +1,1 @@
+"""Closed forms and series, with one file or folder for each method."""

@@ -1,0 +1,1 @@
+"""Values in ball arithmetic, with proved error bounds."""

@@ -1,0 +1,1 @@
+"""Series solutions at the base point."""

@@ -1,0 +1,1 @@
+"""A system as linear forms with exponential polynomials as coefficients."""

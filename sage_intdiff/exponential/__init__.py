@@ -1,0 +1,1 @@
+"""Operators whose coefficients are exponential polynomials."""

@@ -1,0 +1,1 @@
+"""Text and symbolic expressions to syntax trees, and back."""
