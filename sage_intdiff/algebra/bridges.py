@@ -6,6 +6,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from sage.structure.element import Expression
+from sage.structure.parent import Parent
+
 from . import conversions
 
 
@@ -30,6 +33,15 @@ class OperatorBridges:
         polynomial = self._polynomial()
         if polynomial is None:
             raise TypeError(f"the operator {self} is no polynomial in {variable}")
+        return ring(polynomial)
+
+    def _symbolic_(self: Any, ring: Parent) -> Expression:
+        # Sage would wrap the operator as a constant, and its matrices then get a wrong exp() and derivative().
+        polynomial = self._polynomial()
+        if polynomial is None:
+            raise TypeError(
+                f"the operator {self} is no symbolic expression; see apply_matrix and as_equations"
+            )
         return ring(polynomial)
 
     def to_weyl_algebra(self: Any) -> Any:

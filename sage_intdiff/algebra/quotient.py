@@ -14,6 +14,7 @@ from sage.structure.unique_representation import UniqueRepresentation
 
 from ..storage import stored
 from .bands import Band, accumulate, band_product
+from .matrix_methods import MatrixMethods
 from .printing import latex_names, linear_combination, power_text
 
 
@@ -97,7 +98,7 @@ class OperatorClass(AlgebraElement):
     _rmul_ = _lmul_
 
 
-class QuotientAlgebra(UniqueRepresentation, Parent):
+class QuotientAlgebra(MatrixMethods, UniqueRepresentation, Parent):
     r"""
     The ring `B_1`, a ring of skew Laurent polynomials and a domain.
 
