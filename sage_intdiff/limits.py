@@ -21,6 +21,7 @@ class Limits:
     - ``nesting`` -- the deepest nesting of brackets in a text
     - ``degree`` -- the largest degree up to which solutions are searched
     - ``size`` -- the largest estimated size of a power or of a normal form, in bytes
+    - ``discretization`` -- the largest number of coefficients in one linear system of the numerical solver
 
     Assign to an attribute to change it for good, or call the object to change it in a ``with`` block.
 
@@ -28,20 +29,21 @@ class Limits:
 
         sage: from sage_intdiff import *
         sage: limits
-        limits(exponent=100000, nesting=100, degree=100000, size=100000000)
+        limits(exponent=100000, nesting=100, degree=100000, size=100000000, discretization=6000)
         sage: A = IntDiffAlgebra(QQ)
         sage: with limits(exponent=10^6):
         ....:     A('D^200000')
         D^200000
     """
 
-    __slots__ = ("exponent", "nesting", "degree", "size")
+    __slots__ = ("exponent", "nesting", "degree", "size", "discretization")
 
     def __init__(self) -> None:
         self.exponent = 100_000
         self.nesting = 100
         self.degree = 100_000
         self.size = 100_000_000
+        self.discretization = 6000
 
     def __repr__(self) -> str:
         return "limits({})".format(", ".join(f"{name}={getattr(self, name)}" for name in self.__slots__))

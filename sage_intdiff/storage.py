@@ -50,6 +50,7 @@ _READERS = {
     "solution": "equations.solution:IntDiffSolution",
     "series solutions": "equations.exact.series.solutions:SeriesSolutions",
     "values": "equations.values:Values",
+    "numerical solution": "equations.numerical.solution:NumericalSolution",
     "factorization": "modules.forms:Factorization",
     "block form": "modules.forms:BlockForm",
     "torsion decomposition": "modules.torsion:TorsionDecomposition",
