@@ -85,6 +85,8 @@ def tokenize(text: str) -> list[Token]:
             if digits[0] == "-":
                 tokens.append(Token("symbol", "-", position))
             tokens.append(Token("number", digits.lstrip("+-"), position))
+        elif word == "∞":
+            tokens.append(Token("name", "oo", position))
         elif kind == "symbol":
             for symbol in _SPELLINGS.get(word, word):
                 if symbol not in _SYMBOLS:

@@ -93,8 +93,6 @@ def test_unsupported_symbolic_terms_are_quoted():
         IntDiffSystem(u(t) == SR(IntDiffAlgebra().gen(2)), u, t)
     with pytest.raises(UnsupportedError, match="needs its limits"):
         IntDiffSystem(u(t) == integrate(u(t), t, hold=True), u, t)
-    with pytest.raises(UnsupportedError, match="Infinity"):
-        IntDiffSystem(u(t) == integrate(u(s), s, 0, SR("oo"), hold=True), u, t)
 
 
 @pytest.mark.parametrize(
@@ -112,7 +110,6 @@ def test_unsupported_symbolic_terms_are_quoted():
         "__import__('os').getcwd()",
         "u = e^2t",
         "u = _",
-        "u = integrate(u(s), s, 0, oo)",
     ],
 )
 def test_wrong_text_names_the_place(text):

@@ -11,11 +11,16 @@ from typing import NoReturn
 
 from ..limits import check_limit
 from ..tokens import Token, number_value, parse_error, tokenize, with_plain_breaks
-from .symbolic import builtin_name
+from .functions import NAMED_CONSTANTS, builtin_name
 from .syntax import CURRENT, MINUS_ONE, ZERO, Node, negative, number
 
-_CONSTANTS = {"pi": "pi", "π": "pi", "e": "e", "I": "I"}
-_INFINITE = ("oo", "infinity", "Infinity")
+_CONSTANTS = {
+    "pi": "pi",
+    "π": "pi",
+    "e": "e",
+    "I": "I",
+    **dict.fromkeys(("oo", "inf", "infinity", "Infinity"), "oo"),
+}
 _INTEGRALS = ("integrate", "integral", "int")
 _DERIVATIVES = ("diff", "derivative")
 
@@ -23,7 +28,10 @@ _DERIVATIVES = ("diff", "derivative")
 class EquationParser:
     """A parser for one text. The ``functions`` are the names declared as unknowns or inputs."""
 
-    def __init__(self, text: str, variable: str, functions: Collection[str] = ()) -> None:
+    def __init__(
+        self, text: str, variable: str, functions: Collection[str] = (), parameters: Collection[str] = ()
+    ) -> None:
+        self._parameters = parameters
         self._text, self._variable, self._functions = text, variable, functions
         self._tokens = _separate_lines(tokenize(text), with_plain_breaks(text))
         self._index = 0
@@ -241,6 +249,8 @@ class EquationParser:
         declared = name in self._functions
         if not name[0].isalpha():
             self._fail("a name must begin with a letter", token)
+        if name in self._parameters:
+            return ("symbol", name)
         if not declared:
             if name in _INTEGRALS + _DERIVATIVES:
                 self._expect("(")
@@ -252,8 +262,8 @@ class EquationParser:
                 return self._integral_limits(body)
             if name == "D" and self._next.text == "[":
                 return self._printed_derivative()
-            if name in _INFINITE:
-                self._fail("limits and points must be finite", token)
+            if name in NAMED_CONSTANTS:
+                return ("call", name)
             if name == "d" + self._variable:
                 self._fail(f"write a derivative as u' or diff(u, {self._variable}), not with {name}", token)
             if name in _CONSTANTS or name == self._variable:
@@ -266,13 +276,33 @@ class EquationParser:
             self._fail(f"the argument of {name} must follow in brackets")
         if not self._accept("("):
             return ("function", name, order, ("symbol", CURRENT)) if order else ("symbol", name)
-        arguments = [self._sum()]
-        while self._accept(","):
-            arguments.append(self._sum())
-        self._expect(")")
-        if (builtin and not order) or len(arguments) > 1:
-            return ("call", builtin or name, *arguments)
+        arguments = self._arguments(")", lists=name == "hypergeometric")
+        if (
+            name == "gamma"
+            and not declared
+            and not order
+            and arguments[0] not in (("symbol", self._variable), ZERO)
+        ):
+            builtin = name
+        if name == "psi" and not declared and len(arguments) == 2:
+            builtin = name
+        if builtin and not order:
+            return ("call", builtin, *arguments)
+        if len(arguments) > 1:
+            if order:
+                self._fail("a prime needs a function of one variable", token)
+            return ("partial", name, (0,) * len(arguments), *arguments)
         return ("function", name, order, arguments[0])
+
+    def _arguments(self, closing: str, lists: bool = False) -> list[Node]:
+        arguments: list[Node] = []
+        while not arguments or self._accept(","):
+            if lists and self._accept("["):
+                arguments.append(("call", "list", *([] if self._accept("]") else self._arguments("]"))))
+            else:
+                arguments.append(self._sum())
+        self._expect(closing)
+        return arguments
 
     def _printed_derivative(self) -> Node:
         """Read Sage's way to print a derivative at a point, ``D[0, 0](u)(1)``."""
@@ -350,7 +380,7 @@ class EquationParser:
     def _limit(self) -> Node:
         minus = self._signs()
         token = self._next
-        if token.kind == "name" and token.text not in _INFINITE:
+        if token.kind == "name":
             self._index += 1
             node: Node = (
                 ("constant", _CONSTANTS[token.text]) if token.text in _CONSTANTS else ("symbol", token.text)

@@ -13,9 +13,10 @@ from sage.rings.integer_ring import ZZ
 from sage.symbolic.operators import add_vararg
 
 from .symbolic import algebraic_value
-from .syntax import MINUS_ONE, Node, split
+from .syntax import INFINITY, MINUS_ONE, Node, split
 
 _LONGEST_QUOTE = 300
+_FENCES = {"abs": "||", "list": "[]", "floor": (r"\lfloor", r"\rfloor"), "ceil": (r"\lceil", r"\rceil")}
 
 
 def quote(node: Node) -> str:
@@ -30,6 +31,8 @@ def written(node: Node, typeset: bool = False) -> str:
     if kind in ("number", "value", "algebraic"):
         value = node[1] if kind == "value" else ZZ(node[1]) / node[2] if kind == "number" else None
         return str((latex if typeset else str)(algebraic_value(node) if value is None else value))
+    if typeset and node == INFINITY:
+        return r"\infty"
     if kind in ("symbol", "constant"):
         return _name("i" if typeset and node == ("constant", "I") else node[1], typeset)
     if kind == "add":
@@ -50,7 +53,25 @@ def written(node: Node, typeset: bool = False) -> str:
         if typeset:
             return f"{name}^{{({node[2]})}}({parts[0]})"
         return f"D[{', '.join('0' * node[2])}]({name})({parts[0]})"
+    if kind == "partial":
+        return _partial(node, parts, typeset)
     return _latex_of_operation(node, parts) if typeset else _text_of_operation(node, parts)
+
+
+def _partial(node: Node, parts: list[str], typeset: bool) -> str:
+    name, orders, arguments = _name(node[1], typeset), node[2], f"({', '.join(parts)})"
+    if not any(orders):
+        return name + arguments
+    if any(x[0] != "symbol" for x in node[3:]) or len(set(parts)) < len(parts):
+        if typeset:
+            return f"{name}^{{({', '.join(map(str, orders))})}}{arguments}"
+        indices = [str(index) for index, order in enumerate(orders) for _ in range(order)]
+        return f"D[{', '.join(indices)}]({name}){arguments}"
+    steps = [(x, order) for x, order in zip(parts, orders) if order]
+    if not typeset:
+        return f"diff({name}{arguments}, {', '.join(x if n == 1 else f'{x}, {n}' for x, n in steps)})"
+    above, *below = (x if n == 1 else f"{x}^{{{n}}}" for x, n in [(r"\partial", sum(orders)), *steps])
+    return rf"\frac{{{above} {name}{arguments}}}{{" + " ".join(rf"\partial {x}" for x in below) + "}"
 
 
 def _text_of_operation(node: Node, parts: list[str]) -> str:
@@ -60,12 +81,20 @@ def _text_of_operation(node: Node, parts: list[str]) -> str:
         return f"({parts[0]}).subs({node[1]}={parts[1]})"
     if node[0] == "integral":
         return f"integrate({parts[0]}, {node[1]}, {parts[1]}, {parts[2]})"
-    return f"{node[1]}({', '.join(parts)})"
+    if node[1] == "list":
+        return f"[{', '.join(parts)}]"
+    if node[1] == "psi" and len(parts) == 1:
+        return f"psi(0, {parts[0]})"  # With one argument it would be read as an input.
+    return f"{node[1]}({', '.join(parts)})" if parts else str(node[1])
 
 
 def _latex_of_operation(node: Node, parts: list[str]) -> str:
     if node[0] == "call":
-        return rf"\operatorname{{{node[1]}}}" + _bracketed(", ".join(parts), True)
+        inside = ", ".join(parts)
+        if node[1] in _FENCES:
+            return rf"\left{_FENCES[node[1]][0]} {inside} \right{_FENCES[node[1]][1]}"
+        name = r"\operatorname{" + node[1].replace("_", r"\_") + "}"
+        return name + _bracketed(inside, True) if parts else name
     name = _name(node[1], True)
     if node[0] == "diff":
         if node[3][0] == "function" and node[3][3] == ("symbol", node[1]):

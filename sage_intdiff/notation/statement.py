@@ -5,12 +5,13 @@ What a user states: equations, unknowns and a variable, in any of the accepted f
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sage.structure.element import Element, Expression, Matrix, Vector
 from sage.symbolic.function import BuiltinFunction, Function
 
+from ..errors import UnsupportedError
 from ..tokens import tokenize
 from .lists import Equations
 from .parser import EquationParser
@@ -29,19 +30,29 @@ from .syntax import (
     with_values,
 )
 
+Flat = Sequence[tuple[Node, int]]
+
 
 class Statement(NamedTuple):
-    """A system as trees. ``functions`` has, by name, the symbolic functions that the user passed."""
+    """
+    A system as trees.
+
+    ``functions`` has, by name, the symbolic functions that the user passed. ``interval`` is the stated range
+    of the variable, and ``history`` has for each unknown its values before the start.
+    """
 
     equations: tuple[Sides, ...]
     unknowns: tuple[str, ...]
     variable: str
     base_point: Node | None
     functions: Mapping[str, Any]
+    interval: Sides | None = None
+    history: tuple[Node, ...] | None = None
 
     def trees(self) -> list[Node]:
-        """Return the sides of all equations, and the base point if it is given."""
-        return [side for sides in self.equations for side in sides] + [self.base_point or ZERO]
+        """Return the sides of all equations, and the interval, the history and the base point if given."""
+        sides = [side for sides in self.equations for side in sides]
+        return [*sides, *(self.interval or ()), *(self.history or ()), self.base_point or ZERO]
 
     def inputs(self) -> list[str]:
         """Return the names of the functions that are no unknowns."""
@@ -62,18 +73,40 @@ class Statement(NamedTuple):
             return with_values(node, values, self.variable)
 
         equations = tuple((changed(left), changed(right)) for left, right in self.equations)
-        return self._replace(equations=equations, base_point=self.base_point and changed(self.base_point))
+        return self._replace(
+            equations=equations,
+            base_point=self.base_point and changed(self.base_point),
+            interval=self.interval and (changed(self.interval[0]), changed(self.interval[1])),
+            history=self.history and tuple(map(changed, self.history)),
+        )
 
     def encoded(self) -> tuple[Any, ...]:
         """Describe the statement by plain values."""
         equations = [[flatten(side) for side in sides] for sides in self.equations]
-        return equations, self.unknowns, self.variable, self.base_point and flatten(self.base_point)
+        data = equations, self.unknowns, self.variable, self.base_point and flatten(self.base_point)
+        more = [trees and list(map(flatten, trees)) for trees in (self.interval, self.history)]
+        return (*data, *more) if any(more) else data
 
     @classmethod
-    def decoded(cls, equations: Any, unknowns: Any, variable: str, base_point: Any) -> Statement:
+    def decoded(
+        cls,
+        equations: Sequence[Sequence[Flat]],
+        unknowns: Sequence[str],
+        variable: str,
+        base_point: Flat | None,
+        interval: Sequence[Flat] | None = None,
+        history: Sequence[Flat] | None = None,
+    ) -> Statement:
         """Invert :meth:`encoded`."""
-        sides = tuple((unflatten(left), unflatten(right)) for left, right in equations)
-        return cls(sides, tuple(unknowns), variable, base_point and unflatten(base_point), {})
+        return cls(
+            tuple((unflatten(left), unflatten(right)) for left, right in equations),
+            tuple(unknowns),
+            variable,
+            unflatten(base_point) if base_point else None,
+            {},
+            (unflatten(interval[0]), unflatten(interval[1])) if interval else None,
+            tuple(map(unflatten, history)) if history else None,
+        )
 
 
 def as_list(given: Any) -> list[Any]:
@@ -151,17 +184,19 @@ def _variable_name(variable: Any) -> str:
     raise ValueError(f"the variable must be a symbol or a name such as 't', not {variable!r}")
 
 
-def _read_equations(given: Any, variable: str, declared: list[str], functions: dict[str, Any]) -> list[Sides]:
+def _read_equations(
+    given: Any, variable: str, declared: list[str], functions: dict[str, Any], parameters: list[str]
+) -> list[Sides]:
     if isinstance(given, Equations):
         functions.update({**given._functions, **functions})
         return [(plain(left), plain(right)) for left, right in given._sides]
     found: list[Sides] = []
     for entry in as_list(given):
         if isinstance(entry, str):
-            found += EquationParser(entry, variable, declared).equations()
+            found += EquationParser(entry, variable, declared, parameters).equations()
             continue
         if isinstance(entry, (list, tuple)) and not any(isinstance(inner, list) for inner in entry):
-            found += _read_equations(entry, variable, declared, functions)
+            found += _read_equations(entry, variable, declared, functions, parameters)
             continue
         expression = as_expression(entry, "an equation")
         if not expression.is_relational():
@@ -192,7 +227,32 @@ def _guessed_variable(trees: list[Node], unknowns: Iterable[str]) -> str:
     return found.pop() if found else "t"
 
 
-def read_statement(equations: Any, unknowns: Any, variable: Any, inputs: Any, base_point: Any) -> Statement:
+def _read_history(given: object, statement: Statement, functions: dict[str, Function]) -> tuple[Node, ...]:
+    unknowns = statement.unknowns
+    if isinstance(given, Mapping):
+        named = {name: value for key, value in given.items() for name in read_functions(key, {}, "unknown")}
+        given = [named[name] for name in unknowns] if named.keys() == set(unknowns) else []
+    values = as_list(given)
+    if len(values) != len(unknowns):
+        raise ValueError(f"the history must have one expression for each unknown: {', '.join(unknowns)}")
+    trees = [read_expression(value, "the history", statement.variable, functions) for value in values]
+    history = tuple(
+        bind_functions(tree, [*unknowns, *statement.inputs()], statement.variable) for tree in trees
+    )
+    if set(function_names(*history)) & set(unknowns):
+        raise ValueError("the history must not contain an unknown")
+    return history
+
+
+def read_statement(
+    equations: object,
+    unknowns: object = None,
+    variable: object = None,
+    inputs: object = None,
+    base_point: object = None,
+    parameters: object = None,
+    history: object = None,
+) -> Statement:
     """Read and check the arguments of a system."""
     functions: dict[str, Any] = {}
     wanted = read_functions(unknowns, functions, "unknown")
@@ -204,7 +264,9 @@ def read_statement(equations: Any, unknowns: Any, variable: Any, inputs: Any, ba
     declared.update(wanted)
     arguments = [argument for argument in declared.values() if argument]
     name = _variable_name(variable) if variable is not None else arguments[0] if arguments else ""
-    sides = _read_equations(equations, name, list(declared), functions)
+    sides = _read_equations(
+        equations, name, list(declared), functions, list(read_functions(parameters or (), {}, "parameter"))
+    )
     if not sides:
         raise ValueError("at least one equation is needed")
     trees = [side for pair in sides for side in pair]
@@ -221,16 +283,20 @@ def read_statement(equations: Any, unknowns: Any, variable: Any, inputs: Any, ba
         raise ValueError(f"the base point must be a constant, not {quote(base)}")
     statement = Statement(bound, tuple(wanted), name, base, functions)
     _check_names(statement)
+    if history is not None:
+        statement = statement._replace(history=_read_history(history, statement, functions))
     return statement
 
 
 def _check_names(statement: Statement) -> None:
     trees = statement.trees()
     occurring = function_names(*trees)
-    called = {node[1] for node in walk(*trees) if node[0] == "call"}
+    for node in walk(*trees):
+        if node[0] == "partial" and node[1] in statement.unknowns:
+            raise ValueError(f"the unknown {node[1]} must be a function of one variable")
+        if node[0] == "partial":
+            raise UnsupportedError(f"an unspecified function must have one argument, unlike {quote(node)}")
     for unknown in statement.unknowns:
-        if unknown in called:
-            raise ValueError(f"the unknown {unknown} must be a function of one variable")
         if unknown not in occurring:
             others = f" (their functions: {', '.join(occurring)})" if occurring else ""
             raise ValueError(f"the unknown {unknown} does not occur in the equations{others}")

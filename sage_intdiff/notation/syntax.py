@@ -3,11 +3,13 @@ Syntax trees of equations
 
 A tree is a tuple of plain values, so that building, printing and storing it evaluates nothing:
 
-- ``('number', numerator, denominator)``, ``('symbol', name)``, ``('constant', 'pi' | 'e' | 'I')``
+- ``('number', numerator, denominator)``, ``('symbol', name)``, ``('constant', 'pi' | 'e' | 'I' | 'oo')``
 - ``('algebraic', text of the coefficients of the minimal polynomial, index of the root)``
 - ``('add', *terms)``, ``('mul', *factors)``, ``('pow', base, exponent)``
-- ``('call', name, *arguments)`` for one of Sage's functions
+- ``('call', name, *arguments)`` for one of Sage's functions;
+  the name ``'list'`` groups the parameters of ``hypergeometric``, and ``euler_gamma`` has no arguments
 - ``('function', name, order, argument)`` for a derivative of an unknown or an input
+- ``('partial', name, orders, *arguments)`` for one with several arguments, and an order for each
 - ``('diff', variable, order, body)``, ``('at', variable, body, point)``
 - ``('integral', variable, body, lower, upper)``
 
@@ -28,12 +30,24 @@ Node = tuple[Any, ...]
 Sides = tuple[Node, Node]
 
 ZERO: Node = ("number", 0, 1)
+ONE: Node = ("number", 1, 1)
 MINUS_ONE: Node = ("number", -1, 1)
+INFINITY: Node = ("constant", "oo")
 #: In a text, stands for the variable of the innermost integral, or else the variable of the system.
 CURRENT = ""
 
 # Where the subtrees of each kind of node begin.
-_FIRST_CHILD = {"add": 1, "mul": 1, "pow": 1, "call": 2, "function": 3, "diff": 3, "at": 2, "integral": 2}
+_FIRST_CHILD = {
+    "add": 1,
+    "mul": 1,
+    "pow": 1,
+    "call": 2,
+    "function": 3,
+    "partial": 3,
+    "diff": 3,
+    "at": 2,
+    "integral": 2,
+}
 _FRAMES_PER_BRACKET = 25
 
 
@@ -86,9 +100,19 @@ def negative(node: Node) -> Node:
     return ("mul", MINUS_ONE, node)
 
 
+def total(terms: Sequence[Node]) -> Node:
+    """Return the node of a sum of any number of terms."""
+    return ("add", *terms) if len(terms) > 1 else terms[0] if terms else ZERO
+
+
+def product(factors: Sequence[Node]) -> Node:
+    """Return the node of a product of any number of factors."""
+    return ("mul", *factors) if len(factors) > 1 else factors[0] if factors else ONE
+
+
 def function_names(*roots: Node) -> list[str]:
     """Return the names of the unknowns and inputs, in order of appearance."""
-    return list(dict.fromkeys(node[1] for node in walk(*roots) if node[0] == "function"))
+    return list(dict.fromkeys(node[1] for node in walk(*roots) if node[0] in ("function", "partial")))
 
 
 def free_symbols(node: Node) -> set[str]:
