@@ -14,7 +14,7 @@ from ..notation.statement import read_number
 from ..notation.syntax import Node, number
 from .exact.certified.evaluators import SeriesValues
 from .exact.certified.given_numbers import Number
-from .families import Family, chosen_constants, combined
+from .exact.exponential.family import Family, chosen_constants, combined
 
 _PRECISION = 40
 _DEFAULT_LENGTH = 5.0

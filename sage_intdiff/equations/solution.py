@@ -13,14 +13,14 @@ from sage.structure.sage_object import SageObject
 from ..errors import NoSolutionError, UnsupportedError
 from ..limits import check_limit
 from ..notation.lists import Equations
-from ..notation.symbolic import symbolic_function
-from ..notation.syntax import Node
+from ..notation.symbolic import symbolic_function, to_symbolic
+from ..notation.syntax import Node, deep_recursion
 from ..storage import stored
 from .exact.series.solutions import SeriesSolutions, free_things
 from .values import Values
 
 if TYPE_CHECKING:
-    from .families import Family
+    from .exact.exponential.family import Family
 
 __all__ = ["IntDiffSolution"]
 
@@ -62,10 +62,18 @@ class IntDiffSolution(SageObject):
     """
 
     def __init__(self, system: Any) -> None:
-        from .families import Family
+        from .exact.answer import Answer
+        from .exact.exponential.family import Family
+        from .exact.methods import solve
 
         self._system, self._statement = system, system._statement
-        self._family = Family(system._statement, system._plan, system._has_given)
+        self._family = Family(system._statement, system._plan)
+        try:
+            self._answer = solve(self._statement, self._family)
+        except UnsupportedError:
+            if self._statement.inputs():
+                raise
+            self._answer = Answer(None, False)
 
     def system(self) -> Any:
         r"""
@@ -89,7 +97,7 @@ class IntDiffSolution(SageObject):
             sage: intdiff_solve("u' = t*u, u(0) = 1", 'u', 't').has_closed_form()
             False
         """
-        return self._family.expressions is not None
+        return self._answer.trees is not None
 
     def is_complete(self) -> bool:
         r"""
@@ -110,7 +118,7 @@ class IntDiffSolution(SageObject):
             sage: S.expressions(), S.is_complete()
             ([0], False)
         """
-        return self._family.closed.complete
+        return self._answer.complete
 
     def is_empty(self) -> bool:
         r"""
@@ -161,12 +169,13 @@ class IntDiffSolution(SageObject):
         """
         if self.is_empty():
             raise NoSolutionError("the system has no solution")
-        if self._family.expressions is None:
+        if self._answer.trees is None:
             raise UnsupportedError(
                 "no solution is a sum of polynomials times exponentials, sines and cosines; "
                 "others may exist: see series(), values() and plot()"
             )
-        return list(self._family.expressions)
+        with deep_recursion():
+            return [to_symbolic(tree, self._statement.functions) for tree in self._answer.trees]
 
     def constants(self) -> list[Any]:
         r"""
@@ -178,7 +187,7 @@ class IntDiffSolution(SageObject):
             sage: intdiff_solve("u'' = u", 'u', 't').constants()
             [c1, c2]
         """
-        return [SR.symbol(name) for name in self._family.constants]
+        return [SR.symbol(name) for name in self._answer.constants]
 
     def functions(self) -> list[Any]:
         r"""
@@ -191,7 +200,7 @@ class IntDiffSolution(SageObject):
             sage: S.functions(), S.expressions()
             ([f1], [f1(t) - integrate(f1(s), s, 0, 1) + 1])
         """
-        return [symbolic_function(name) for name in self._family.functions]
+        return [symbolic_function(name) for name in self._answer.functions]
 
     def conditions(self) -> Equations:
         r"""
@@ -207,7 +216,7 @@ class IntDiffSolution(SageObject):
             sage: S.conditions()
             [f(0) = 0]
         """
-        return self._family.conditions
+        return self._answer.conditions
 
     def subs(self, values: Mapping[Any, Any] | None = None, **named: Any) -> IntDiffSolution:
         r"""
@@ -309,12 +318,12 @@ class IntDiffSolution(SageObject):
     def _equations(self) -> Equations:
         variable = ("symbol", self._statement.variable)
         sides = zip(
-            (("function", name, 0, variable) for name in self._statement.unknowns), self._family.trees
+            (("function", name, 0, variable) for name in self._statement.unknowns), self._answer.trees or ()
         )
         return Equations(sides, self._statement.functions)
 
     def _heading(self) -> str:
-        family, parameters = self._family, self._statement.parameters()
+        family, parameters = self._answer, self._statement.parameters()
         generic = f"for generic {', '.join(parameters)}" if parameters else ""
         if self.is_empty():
             return f"No solution {generic}".strip()

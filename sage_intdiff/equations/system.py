@@ -5,11 +5,13 @@ Systems of linear integro-differential equations, as people write them
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from sage.all import SR, latex, vector
 from sage.structure.sage_object import SageObject
 
+from ..errors import UnsupportedError
 from ..notation.lists import Equations
 from ..notation.symbolic import to_symbolic
 from ..notation.syntax import deep_recursion, free_symbols, function_names
@@ -76,13 +78,18 @@ class IntDiffSystem(SageObject):
 
     def _start(self, statement: Statement) -> None:
         from ..constants.field import Plan
-        from .normal_form.problem import run
+        from .classification import require_supported
 
-        self._statement = statement
-        problem = run(statement, lambda problem: problem, Plan())
-        self._plan, self._has_given = problem.field.plan, problem.has_given()
-        self._base_point = problem.field.symbolic(problem.base)
-        self._is_local = not problem.distant()
+        self._statement, self._plan = statement, Plan()
+        try:
+            self._plan = self._problem.field.plan
+        except UnsupportedError:
+            require_supported(statement)
+
+    @cached_property
+    def _problem(self) -> Problem:
+        """The normal form, which needs exponential polynomials as coefficients."""
+        return self._run(lambda problem: problem)
 
     @classmethod
     def _of(cls, statement: Statement) -> IntDiffSystem:
@@ -175,7 +182,7 @@ class IntDiffSystem(SageObject):
             sage: IntDiffSystem("u(t) = integrate(u(s), s, t, 1)", 'u', 't').base_point()
             1
         """
-        return self._base_point
+        return self._problem.field.symbolic(self._problem.base)
 
     def subs(self, values: Mapping[Any, Any] | None = None, **named: Any) -> IntDiffSystem:
         r"""
@@ -316,7 +323,7 @@ class IntDiffSystem(SageObject):
         """
         from .exact.polynomials import polynomial_solutions_of
 
-        return self._run(polynomial_solutions_of, cleared=self._has_given)
+        return self._run(polynomial_solutions_of, cleared=self._problem.has_given())
 
     def series_solutions(self, order: Any = 6) -> SeriesSolutions:
         r"""
@@ -335,9 +342,11 @@ class IntDiffSystem(SageObject):
         from .exact.series.expansions import formal_expansion
 
         order = checked_count(order, "the order of the series", 0)
-        if not self._is_local:
+        if self._problem.distant():
             return self.solve()._series_solutions(order)
-        return SeriesSolutions(self, order, self._run(lambda p: formal_expansion(p, order), self._has_given))
+        return SeriesSolutions(
+            self, order, self._run(lambda p: formal_expansion(p, order), self._problem.has_given())
+        )
 
     def solve(self) -> IntDiffSolution:
         r"""

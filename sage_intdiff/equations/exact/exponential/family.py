@@ -5,27 +5,29 @@ Series and values of a solved system, from its closed forms or else from its pow
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any, TypeVar
 
 from sage.all import SR, ComplexBallField
 
-from ..constants.field import Plan, Restart
-from ..errors import NoSolutionError, UnsupportedError
-from ..exponential.waves import Waves
-from ..notation.lists import Equations
-from ..notation.statement import Statement
-from ..notation.symbolic import from_symbolic, to_symbolic
-from ..notation.syntax import Node, deep_recursion, fresh_names, negative, walk
-from .exact.certified.evaluators import ClosedValues, SeriesValues, Value, has_functions
-from .exact.certified.given_numbers import Number
-from .exact.exponential.closed_forms import ClosedForms, closed_forms
-from .exact.series.expansions import constant_names, formal_expansion, symbolic_combination
-from .exact.series.power_series import Coefficient, FormalSolutions, taylor_coefficients
-from .exact.series.solutions import Expansion
-from .normal_form.conditions import free_constant, is_free
-from .normal_form.problem import Problem, run
-from .normal_form.readable import readable
-from .values import Values, rounded
+from ....constants.field import Plan, Restart
+from ....errors import NoSolutionError, UnsupportedError
+from ....exponential.waves import Waves
+from ....notation.lists import Equations
+from ....notation.statement import Statement
+from ....notation.symbolic import from_symbolic, to_symbolic
+from ....notation.syntax import Node, deep_recursion, fresh_names, negative, walk
+from ...normal_form.conditions import free_constant, is_free
+from ...normal_form.problem import Problem, run
+from ...normal_form.readable import readable
+from ...values import Values, rounded
+from ..answer import Answer
+from ..certified.evaluators import ClosedValues, SeriesValues, Value, has_functions
+from ..certified.given_numbers import Number
+from ..series.expansions import constant_names, formal_expansion, symbolic_combination
+from ..series.power_series import Coefficient, FormalSolutions, taylor_coefficients
+from ..series.solutions import Expansion
+from .closed_forms import ClosedForms, closed_forms
 
 T = TypeVar("T")
 
@@ -33,9 +35,11 @@ _GUARD_BITS = 24
 _ATTEMPTS = 4
 
 
-def _closed_forms(statement: Statement, plan: Plan, has_given: bool) -> ClosedForms:
+def _closed_forms(statement: Statement, plan: Plan) -> ClosedForms:
     """Solve with the right sides as they are, or else, if they are rational, with denominators cleared."""
     failure = None
+    given = run(statement, lambda problem: problem, plan)
+    plan, has_given = given.field.plan, given.has_given()
     try:
         closed = run(statement, closed_forms, plan)
         if closed.complete or not has_given:
@@ -55,12 +59,20 @@ def _closed_forms(statement: Statement, plan: Plan, has_given: bool) -> ClosedFo
 class Family:
     """The solutions of a statement. ``expressions`` has its closed forms, if there are any."""
 
-    def __init__(self, statement: Statement, plan: Plan, has_given: bool) -> None:
-        self.statement = statement
-        self.closed = _closed_forms(statement, plan, has_given)
-        self.expressions: list[Any] | None = None
+    def __init__(self, statement: Statement, plan: Plan | None = None) -> None:
+        self.statement, self._plan = statement, plan or Plan()
         self._is_closed: bool | None = None
+
+    @cached_property
+    def closed(self) -> ClosedForms:
+        """The closed forms."""
+        return _closed_forms(self.statement, self._plan)
+
+    def answer(self) -> Answer:
+        """Return the closed forms as trees."""
         self._on_closed_forms(self._describe)
+        trees = None if self.closed.particular is None else self.trees
+        return Answer(trees, self.closed.complete, self.constants, self.functions, self.conditions)
 
     def _on_closed_forms(self, job: Callable[[ClosedForms], T]) -> T:
         """Do a job on the closed forms, which are found again if it needs a larger field."""
@@ -93,8 +105,6 @@ class Family:
             explicit = SR(0).add(parts[0], *terms)
             summands = [("value", explicit)] if not rest or not explicit.is_trivial_zero() else []
             self.trees.append(("add", *summands, *(waves.tree(waves.coordinates(rest))[1:] if rest else ())))
-        if closed.particular is not None:
-            self.expressions = [to_symbolic(tree, statement.functions) for tree in self.trees]
 
     def is_closed(self) -> bool:
         """Tell whether series and values come from the closed forms: no more series are to be expected."""
