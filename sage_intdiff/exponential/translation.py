@@ -20,7 +20,7 @@ from ..errors import UnsupportedError
 from ..limits import check_limit
 from ..notation.printing import quote
 from ..notation.symbolic import ELEMENTARY, algebraic_value, from_symbolic, to_symbolic
-from ..notation.syntax import Node, free_symbols, function_names, split, walk
+from ..notation.syntax import INFINITY, Node, free_symbols, function_names, split, walk
 from .forms import TERM_SIZE, Atom, Factor, Form
 
 Scope = Mapping[str, Form]
@@ -28,14 +28,22 @@ Scope = Mapping[str, Form]
 #: Each function is a quotient of two of: the sine, the cosine, and 1.
 QUOTIENTS = {"sin": "s1", "cos": "c1", "tan": "sc", "cot": "cs", "sec": "1c", "csc": "1s"}
 _KERNELS = (
-    "coefficients must be polynomials, Volterra kernels polynomials times convolutions such as exp(t - s), "
-    "and Fredholm kernels sums of products of polynomials, exponentials, sines and cosines"
+    "operator matrices, elimination and exact series take polynomial coefficients, convolution kernels such as "
+    "exp(t - s), and Fredholm kernels made of exponential polynomials; solve() and numerical_solution() take any"
 )
 
 
 def refuse_kernel(node: Node) -> NoReturn:
     """Refuse a term for what multiplies its unknown."""
-    raise UnsupportedError(f"unsupported kernel or coefficient in {quote(node)}: {_KERNELS}")
+    raise UnsupportedError(f"{quote(node)} is no operator of the ring: {_KERNELS}")
+
+
+def _is_explicit(node: Node) -> bool:
+    return all(
+        inner[0] not in ("integral", "function")
+        and (inner[0] != "call" or inner[1] in ELEMENTARY and len(inner) == 3)
+        for inner in walk(node)
+    )
 
 
 class Given:
@@ -64,9 +72,19 @@ class _NotClosed(Exception):
 
 
 class Translator:
-    """Translates the trees of one system, whose variable is ``base`` plus the variable 0 of the forms."""
+    """
+    Translates the trees of one system, whose variable is ``base`` plus the variable 0 of the forms.
 
-    def __init__(self, field: Constants, variable: str, unknowns: tuple[str, ...], base: Any) -> None:
+    With ``whole``, a sum or product of explicit functions such as ``sin(t)/t`` is one given function.
+    """
+
+    def __init__(
+        self, field: Constants, variable: str, unknowns: tuple[str, ...], base: Any, whole: bool = False
+    ) -> None:
+        self.whole = whole
+        #: The given functions so far, and the points at which anything was evaluated.
+        self.given: dict[Given, None] = {}
+        self.points: dict[Scalar, None] = {}
         self.field, self._variable, self._unknowns, self._base = field, variable, unknowns, base
         self._count = 0
         self._scope = {variable: self._coordinate(0)}
@@ -123,7 +141,9 @@ class Translator:
         """Return the variable or the point that a form is, if it is one."""
         value = form.as_constant()
         if value is not None:
-            return self.field.scalar(value - self._base)
+            point = self.field.scalar(value - self._base)
+            self.points[point] = None
+            return point
         variable = next((factor.variable for monomial, _ in form.terms for factor in monomial), 0)
         return None if form - self._coordinate(variable) else variable
 
@@ -137,7 +157,10 @@ class Translator:
             return getattr(self, "_" + kind)(node, scope)
         if kind == "pow" and node[1] == ("constant", "e"):
             kind, node = "call", ("call", "exp", node[2])
+        known = dict(self.given)
         parts = [self._form(child, scope) for child in split(node)[1]]
+        if self.whole and kind in ("add", "mul"):
+            parts = self._joined(node, parts, scope, known)
         if kind == "add":
             return Form.sum(field, parts)
         try:
@@ -149,9 +172,24 @@ class Translator:
                 return reduce(mul, parts)
             return self._general_power(*parts) if kind == "pow" else self._call(node[1], parts)
         except _NotClosed:
+            self.given = known
             return self._given(node, parts, scope)
         except ZeroDivisionError:
             raise ValueError(f"division by zero, or an infinite value, in {quote(node)}") from None
+
+    def _joined(self, node: Node, parts: list[Form], scope: Scope, known: dict[Given, None]) -> list[Form]:
+        """Make one given function of the operands that are explicit in one variable, if one of them is given."""
+        groups: dict[frozenset[str], list[int]] = {}
+        for k, child in enumerate(node[1:]):
+            if _is_explicit(child):
+                groups.setdefault(frozenset(free_symbols(child) & scope.keys()), []).append(k)
+        for names, group in groups.items():
+            if len(names) == 1 and len(group) > 1 and any(parts[k].atoms() for k in group):
+                for atom in (atom for k in group for atom in parts[k].atoms() if atom.function not in known):
+                    self.given.pop(atom.function, None)
+                joined = self._given((node[0], *(node[k + 1] for k in group)), [], scope)
+                return [joined, *(part for k, part in enumerate(parts) if k not in group)]
+        return parts
 
     def _leaf(self, node: Node) -> Any:
         field = self.field
@@ -162,6 +200,8 @@ class Translator:
         if node[0] == "algebraic":
             value = algebraic_value(node)
             return field.algebraic(value, None if value.imag() else radical_expression(value.real()))
+        if node == INFINITY:
+            raise UnsupportedError("infinite limits and points are not supported here")
         return field.pi() if node[1] == "pi" else field.exp(field.one) if node[1] == "e" else self._i()
 
     def _i(self) -> Any:
@@ -179,22 +219,19 @@ class Translator:
             raise UnsupportedError(f"the equation is not linear in its inputs: {quote(node)}")
         names = sorted(free_symbols(node) & scope.keys())
         place = self._place(scope[names[0]]) if len(names) == 1 else None
-        explicit = all(
-            inner[0] != "integral" and (inner[0] != "call" or inner[1] in ELEMENTARY and len(inner) == 3)
-            for inner in walk(node)
-        )
-        if not explicit or not isinstance(place, int):
+        if not _is_explicit(node) or not isinstance(place, int):
             raise _Unsupported(f"this term is not supported: {quote(node)}")
         variable = SR.symbol(self._variable)
         expression = to_symbolic(node).subs({SR.symbol(names[0]): variable})
-        return Form.term(self.field, Atom(Given(expression, variable), place))
+        given = Given(expression, variable)
+        self.given[given] = None
+        return Form.term(self.field, Atom(given, place))
 
     def _function(self, node: Node, scope: Scope) -> Form:
         place = self._place(self._form(node[3], scope))
         if place is None:
             raise _Unsupported(
-                f"the argument of {quote(node)} is not supported: it must be a variable or a constant "
-                "(write '*' if a product is meant)",
+                f"the argument of {quote(node)} is not supported here: it must be a variable or a constant",
                 node[1] not in self._unknowns,
             )
         check_limit("exponent", node[2], "the order")

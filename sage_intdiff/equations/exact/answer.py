@@ -27,6 +27,8 @@ class Answer(NamedTuple):
     conditions: Equations = Equations([])
     #: Where the answer holds, such as ``'t > 0'``, if that is not plain from the equations.
     domain: str = ""
+    #: The interval outside which the formulas may be wrong, if there is one. Its ends may be infinite.
+    interval: tuple[Expression, Expression] | None = None
     #: Expressions in the parameters. Where none vanishes, the answer is right; it may be right at a zero too.
     nonzero: Sequence[Expression] = ()
     #: Expressions in the parameters that were taken to be positive.

@@ -8,6 +8,8 @@ from collections.abc import Collection, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
+from sage.structure.element import Element
+
 from ...algebra.bands import accumulate
 from ...constants.echelon import Echelon, Row
 from ...constants.field import Constants
@@ -106,14 +108,17 @@ def _modulo(forms: list[Form], vanishing: Sequence[Form]) -> list[Form]:
     ]
 
 
-def impose(
-    equations: Sequence[Form], unknowns: Collection[str], candidate: Sequence[Form]
-) -> tuple[list[Form], list[Form]]:
-    """
-    Restrict the free constants and functions of a candidate so that it solves the equations.
+class Imposed(NamedTuple):
+    """A candidate that solves the equations if the ``conditions``, which have nothing free in them, vanish."""
 
-    Return it with the forms that must still vanish, which have no free constant or function in them.
-    """
+    forms: list[Form]
+    conditions: list[Form]
+    #: What the linear system for the constants was divided by. Their product is its determinant.
+    pivots: list[Element]
+
+
+def impose(equations: Sequence[Form], unknowns: Collection[str], candidate: Sequence[Form]) -> Imposed:
+    """Restrict the free constants and functions of a candidate so that it solves the equations."""
     field = equations[0].field
     substitution = Substitution(dict(zip(unknowns, candidate)))
     residuals = [form.replace(substitution).cleaned() for form in equations]
@@ -126,7 +131,10 @@ def impose(
         return atom.function.number if is_free(atom, "constant") else -1
 
     echelon = Echelon(field, rank)
-    left = [form_of(field, echelon.add(row, lambda atom: rank(atom) >= 0)) for row in rows + implied]
+    left, pivots = [], []
+    for row in map(echelon.reduced, rows + implied):
+        left.append(form_of(field, echelon.add(row, lambda atom: rank(atom) >= 0)))
+        pivots += [c for atom, c in row.items() if atom in echelon.rows]
     values = {atom: form_of(field, row).scaled(-1) for atom, row in echelon.rows.items()}
     forms = [form.replace(values.get) for form in (*candidate, *identities)] + left
     for k in range(len(forms) - len(left), len(forms)):
@@ -136,4 +144,4 @@ def impose(
             forms = [form.replace(projection) for form in forms]
     conditions = [form.cleaned() for form in forms[len(candidate) : len(forms) - len(implied)]]
     vanishing = forms[len(forms) - len(left) :]
-    return _modulo(forms[: len(candidate)], vanishing), [form for form in conditions if form]
+    return Imposed(_modulo(forms[: len(candidate)], vanishing), [form for form in conditions if form], pivots)

@@ -4,11 +4,14 @@ A system as linear forms over its field of constants
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import product
 from typing import Any, TypeVar
 
-from sage.all import ZZ
+from sage.all import ZZ, ComplexBallField, Rational
+from sage.structure.element import Element
 
+from ...constants.enclosures import critical_point
 from ...constants.field import Constants, Plan, Restart, Scalar
 from ...errors import UndecidedError, UnsupportedError
 from ...exponential.forms import INTEGRAL, Atom, Form
@@ -51,6 +54,12 @@ def _base_point(statement: Statement, translator: Translator) -> Any:
     return translator.constant(ZERO)
 
 
+def rational_near(field: Constants, x: Element) -> Rational:
+    """Return a constant if it is rational, and else a rational number very near to its real part."""
+    exact = field.as_rational(x)
+    return field.ball(x, ComplexBallField(200)).real().mid().exact_rational() if exact is None else exact
+
+
 class Problem:
     """
     The ``equations`` of a statement, as forms that must vanish.
@@ -60,16 +69,55 @@ class Problem:
 
     def __init__(self, statement: Statement, plan: Plan, cleared: bool = False) -> None:
         self.statement, self.unknowns, self.cleared = statement, statement.unknowns, cleared
+        if statement.history:
+            raise UnsupportedError("equations with a history are solved only numerically")
         self.field = field = Constants(plan)
         self.base = _base_point(
             statement, Translator(field, statement.variable, self.unknowns, field.origin.value)
         )
-        self.translator = Translator(field, statement.variable, self.unknowns, self.base)
-        self.equations = [self._balanced(self._form(sides), sides) for sides in statement.equations]
         self._expansions: dict[tuple[Given, Scalar], list[Any]] = {}
+        self._translate(whole=False)
+        if self._singularity([field.origin, *self.translator.points]):
+            # The singularities of the factors or terms of a right side may cancel.
+            self._translate(whole=True)
+
+    def _translate(self, whole: bool) -> None:
+        statement = self.statement
+        self.translator = Translator(self.field, statement.variable, self.unknowns, self.base, whole)
+        self.equations = [self._balanced(self._form(sides), sides) for sides in statement.equations]
+
+    def _singularity(self, points: Sequence[Scalar]) -> UnsupportedError | None:
+        """Return the refusal for a given function that has no finite value at one of the points, if any."""
+        try:
+            for given, point in product(list(self.translator.given), points):
+                self.given_value(Atom(given, point))
+        except UnsupportedError as refusal:
+            return refusal
+        return None
+
+    def require_regular_sides(self) -> None:
+        """Refuse right sides that are infinite at a point of the problem, or not analytic between them."""
+        field, points = self.field, list(self.translator.points)
+        if not self.translator.given:
+            return
+        if any(atom.order == INTEGRAL for atom in self.atoms()):
+            points.append(field.origin)
+        if refusal := self._singularity(points):
+            raise refusal
+        ends = [self.base + point.value for point in points]
+        numbers = [rational_near(field, x) for x in ends if not field.parameters([x])]
+        for given in self.translator.given if numbers else ():
+            if len(given.expression.variables()) == 1:
+                point = critical_point(from_symbolic(given.expression), min(numbers), max(numbers))
+                if point is not None:
+                    raise UnsupportedError(
+                        f"the right side {given} is singular near {given.variable} = {point:g}"
+                    )
 
     def _form(self, sides: Sides) -> Form:
-        tree = ("add", sides[0], negative(sides[1]))
+        tree: Node = ("add", sides[0], negative(sides[1]))
+        if self.translator.whole:
+            tree = ("add", *(term if sign > 0 else negative(term) for sign, term in summands(tree)))
         if not self.cleared:
             try:
                 return self.translator.form(tree).cleaned()

@@ -40,6 +40,7 @@ def readable(
 
     Conditions on numbers come last and in echelon form. So do the other equations if they may be ``mixed``.
     """
+    problem.require_regular_sides()
     field = problem.field
     identities, conditions = [], []
     for form in forms:

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from sage.all import CBF, ComplexBallField, ComplexField
+from sage.structure.element import Element
 
 from ....constants.echelon import Echelon
 from ....constants.field import Constants, Scalar
@@ -50,6 +51,8 @@ class ClosedForms(NamedTuple):
     basis: list[list[Form]]
     conditions: list[Form]
     complete: bool
+    #: The product of these is the determinant of the conditions on the constants.
+    pivots: Sequence[Element] = ()
 
 
 class _Split(NamedTuple):
@@ -203,6 +206,7 @@ def _has_no_more_series(problem: Problem, shape: Shape, dimension: int) -> bool:
 
 def closed_forms(problem: Problem) -> ClosedForms:
     """Return all closed forms of a problem, and whether it is proved that it has no other solutions."""
+    problem.require_regular_sides()
     field = problem.field
     candidate = Candidate(problem, problem.unknowns)
     if candidate.forms is None:
@@ -212,7 +216,7 @@ def closed_forms(problem: Problem) -> ClosedForms:
                 "series_solutions() and compatibility_conditions() of the system do not"
             )
         return ClosedForms(problem, None, [], [], False)
-    forms, conditions = impose(problem.equations, problem.unknowns, candidate.forms)
+    forms, conditions, pivots = impose(problem.equations, problem.unknowns, candidate.forms)
     conditions = [form for form in (problem.with_given_values(c).cleaned() for c in conditions) if form]
     basis: list[list[Form]] = []
     if conditions and readable(problem, conditions, ()) == CONTRADICTION:
@@ -233,4 +237,4 @@ def closed_forms(problem: Problem) -> ClosedForms:
     if shape and complete and not candidate.exhaustive:
         dimension = -1 if particular is None else len(basis)
         complete = not candidate.is_underdetermined and _has_no_more_series(problem, shape, dimension)
-    return ClosedForms(problem, particular, basis, conditions, complete)
+    return ClosedForms(problem, particular, basis, conditions, complete, pivots)

@@ -157,6 +157,7 @@ def general_solution(
     field: Constants, determinant: Any, A: list[list[Any]], right_sides: Sequence[Form]
 ) -> tuple[list[Form], list[list[Form]]]:
     """Return one solution of a square system and a basis of the homogeneous ones, from its adjugate."""
+    field.require_nonzero(determinant.leading_coefficient())
     factors = factors_of(field, [determinant]) if determinant.degree() > 0 else {}
     scalars = [_particular_solution(determinant, factors, form) for form in right_sides]
     particular = [Form.sum(field, (form.under(p) for form, p in zip(scalars, row))) for row in A]

@@ -8,7 +8,8 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any, TypeVar
 
-from sage.all import SR, ComplexBallField
+from sage.all import SR, ComplexBallField, prod
+from sage.structure.element import Expression
 
 from ....constants.field import Plan, Restart
 from ....errors import NoSolutionError, UnsupportedError
@@ -56,6 +57,14 @@ def _closed_forms(statement: Statement, plan: Plan) -> ClosedForms:
     return cleared or closed
 
 
+def _assumed_nonzero(closed: ClosedForms) -> list[Expression]:
+    """Return what the solver took to be nonzero, with the determinant in place of its pivots."""
+    field = closed.problem.field
+    others = field.found_nonzero - {pivot.numerator() for pivot in closed.pivots}
+    constants = [prod(closed.pivots, field.one).numerator(), *others]
+    return [field.symbolic(x) for x in map(field.parent, constants) if field.parameters([x])]
+
+
 class Family:
     """The solutions of a statement. ``expressions`` has its closed forms, if there are any."""
 
@@ -72,7 +81,7 @@ class Family:
         """Return the closed forms as trees."""
         self._on_closed_forms(self._describe)
         trees = None if self.closed.particular is None else self.trees
-        return Answer(trees, self.closed.complete, self.constants, self.functions, self.conditions)
+        return Answer(trees, self.closed.complete, self.constants, self.functions, self.conditions, nonzero=self._nonzero)
 
     def _on_closed_forms(self, job: Callable[[ClosedForms], T]) -> T:
         """Do a job on the closed forms, which are found again if it needs a larger field."""
@@ -93,6 +102,7 @@ class Family:
         self.constants = fresh_names("cCk", len(closed.basis), statement.names())
         self.functions = fresh_names("fghF", len(free), statement.names())
         self._names = dict(zip(free, self.functions))
+        self._nonzero = _assumed_nonzero(closed) if statement.parameters() else []
         self.conditions = Equations(readable(problem, closed.conditions, ()), statement.functions)
         waves = Waves(problem, [form for vector in (forms, *closed.basis) for form in vector], self._names)
         self.trees: list[Node] = []
