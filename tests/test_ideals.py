@@ -116,8 +116,7 @@ def test_annihilators():
     B = IntDiffAlgebra(QQ, points=[1])
     J = B.ev(1).right_annihilator()
     assert t - 1 in J and 1 - B.ev(1) in J and t not in J
-    with pytest.raises(NotImplementedError, match="several evaluation points"):
-        B("t - 1").left_annihilator()
+    assert B(t - 1).left_annihilator() == B.ideal(B.ev(1))
 
 
 def test_zero_and_unit_ideals():

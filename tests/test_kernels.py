@@ -1,5 +1,7 @@
 """Kernels and solving against ansatz, planted solutions and Gröbner bases."""
 
+import re
+
 import pytest
 from sage.all import (
     AA,
@@ -28,6 +30,7 @@ from support import (
 
 from sage_intdiff import (
     IntDiffAlgebra,
+    LimitError,
     NoSolutionError,
     involution,
     left_inverse,
@@ -39,7 +42,7 @@ from sage_intdiff import (
 )
 from sage_intdiff.linear import kernel
 from sage_intdiff.linear.functions import backend_for
-from sage_intdiff.recurrences import rational
+from sage_intdiff.recurrences import modular, rational
 
 t, D, I, e = A.gens()
 H = t * D
@@ -137,11 +140,43 @@ def test_modular_reduction_agrees_with_exact(rng, monkeypatch):
     assert (left_kernel(R), solve_left(R, Y)) == exact
 
 
-def test_modular_reduction_survives_bad_primes(monkeypatch):
-    R = read([["t*D + 2147483647*2147483629*t"], ["D^2 + 2147483587*t*I + 1"]])
-    exact = left_kernel(R)
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["t*D + p*q*t"], ["D^2 + r*t*I + 1"]],
+        [["(t*D + I + 1)/p"], ["(D - 3*t*I + t)/q"]],
+        [["p*(t*D + I + 1)"], ["q*(D - 3*t*I + t)"]],
+        [["p*t*D + 1"], ["t^2*D^2 + 5"]],
+        [["t^2*D^2 + 5"], ["p*t*D + 1"]],
+        [["(t*D + 1)*(t + D)"], ["(t*D + 1 + p)*(t + D)"]],
+        [["t + D", "I"], ["t + D", "I + p*t"], ["1", "q*D"]],
+    ],
+    ids=str,
+)
+def test_modular_reduction_survives_bad_primes(rows, monkeypatch):
+    primes = dict(zip("pqr", map(str, modular._primes())))
+    R = read([[re.sub("[pqr]", lambda name: primes[name[0]], text) for text in row] for row in rows])
+    Y = matrix(A, [[t + I] * R.nrows()]) * R / int(primes["p"])
+    monkeypatch.setattr(rational, "SWELL", 10**6)
+    exact = left_kernel(R), solve_left(R, Y)
     monkeypatch.setattr(rational, "SWELL", -(10**6))
-    assert left_kernel(R) == exact
+    assert (left_kernel(R), solve_left(R, Y)) == exact
+
+
+def test_denominator_that_is_a_prime():
+    R = read(
+        [["t*D + I + 1", "D + 2*t*I"], ["D - 3*t*I + t", "t*D + 5*I"], ["2*t*D + t*I + D", "I + t + 3*D"]]
+    )
+    for prime in (2147483647, next(modular._primes())):
+        assert left_kernel(R / prime) == left_kernel(R)
+
+
+def test_merging_is_refused_before_it_is_computed(monkeypatch):
+    R = matrix(A, [[D**20000 + t], [t]])
+    assert left_kernel(R, evaluations_apart=True) == matrix([[H + 20001, -(D**20001) - H - 20001], [0, e]])
+    monkeypatch.setattr(kernel, "evaluation_column", None)
+    with pytest.raises(LimitError, match="initial conditions merged"):
+        left_kernel(R)
 
 
 @seeds(40)
@@ -205,12 +240,6 @@ def test_right_side_with_several_points(rng):
     assert K * solve_right(K, Y) == Y
     Y = P * random_matrix(rng, P.ncols(), 1, algebra)
     assert P * solve_right(P, Y) == Y
-
-
-@pytest.mark.parametrize("function", [left_kernel, left_inverse, involution, lambda a: solve_left(a, a)])
-def test_left_side_refuses_several_points(function):
-    with pytest.raises(NotImplementedError, match="several evaluation points"):
-        function(IntDiffAlgebra(QQ, points=[1])("t - 1"))
 
 
 @seeds(10)

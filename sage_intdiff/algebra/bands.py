@@ -9,10 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache
+from math import comb
 from typing import Any
 
 from sage.misc.misc_c import prod
 from sage.rings.rational_field import QQ
+from sage.structure.element import Element
 
 from .split_polynomials import SplitRing, split_ring
 
@@ -139,3 +141,15 @@ def from_falling(ring: Any, coefficients: dict[int, Any], start: int) -> Any:
     low = from_falling(ring, {i: c for i, c in coefficients.items() if i < half}, start)
     high = from_falling(ring, {i - half: c for i, c in coefficients.items() if i >= half}, start - half)
     return low + high * falling_product(ring, start, half)
+
+
+def translated(band: Band, offset: Element) -> Band:
+    """Return the band of the same operator for a base point that lies further by ``offset``."""
+    falling: dict[int, dict[int, Element]] = {}
+    for s, p in band.items():
+        # The i-th falling factorial at shift s is t^i times the (i - s)-th derivative.
+        for i, c in to_falling(p, s).items():
+            for k in range(i + 1):
+                accumulate(falling.setdefault(s - k, {}), [(i - k, c * comb(i, k) * offset**k)])
+    ring = next((p.parent() for p in band.values()), None)
+    return {s: from_falling(ring, coefficients, s) for s, coefficients in falling.items() if coefficients}

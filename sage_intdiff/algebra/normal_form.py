@@ -19,9 +19,9 @@ from .evaluations import Evaluations, add_term, factorial
 NormalForm = dict[tuple[Any, ...], Any]
 
 
-def _check_factorials(count: int, length: int) -> None:
+def check_factorials(count: int, length: int, when: str = "") -> None:
     """Refuse ``count`` numbers of the size of ``length!``."""
-    check_limit("size", count * length * length.bit_length() // 16, "the estimated size in bytes")
+    check_limit("size", count * length * length.bit_length() // 16, when + "the estimated size in bytes")
 
 
 def _expansion(power: int, offset: Any) -> list[tuple[int, Any]]:
@@ -34,7 +34,7 @@ def _translated(terms: NormalForm, offset: Any) -> NormalForm:
         return terms
     result: NormalForm = {}
     for (*head, i, j), c in terms.items():
-        _check_factorials(i + 1, i)
+        check_factorials(i + 1, i)
         right = _expansion(j, offset) if head[0] in ("I", "evI") else [(j, 1)]
         accumulate(result, (((*head, a, b), c * u * v) for a, u in _expansion(i, offset) for b, v in right))
     return result
@@ -49,7 +49,7 @@ def _band_terms(band: Band) -> Iterator[tuple[tuple[Any, ...], Any]]:
         falling = to_falling(p, s)
         yield from ((("D", i, i - s), c) for i, c in falling.items() if i >= s)
         if min(falling) < s:
-            _check_factorials(s, s)
+            check_factorials(s, s)
             # t^i*I*t^j has the band (n + 1)...(n + s)/(n + j + 1): these are partial fractions.
             yield from ((("I", s - 1 - j, j), p(-j - 1) / _signed_factorials(j, s - 1 - j)) for j in range(s))
 
@@ -106,11 +106,11 @@ def from_normal_form(algebra: Any, terms: NormalForm) -> tuple[Band, Evaluations
     part: Evaluations = {}
     for (kind, *place, i, j), c in _translated(_checked(algebra, terms), algebra.base_point()).items():
         if kind == "D":
-            _check_factorials(i, i)
+            check_factorials(i, i)
             falling.setdefault(i - j, {})[i] = c
         elif kind == "I":
             s = i + j + 1
-            _check_factorials(s, s)
+            check_factorials(s, s)
             accumulate(band, [(s, c * falling_product(ring, s, i) * falling_product(ring, j, j))])
         else:
             point = algebra._point_index(place[0]) if place else 0
@@ -118,7 +118,7 @@ def from_normal_form(algebra: Any, terms: NormalForm) -> tuple[Band, Evaluations
             if kind != "evI":
                 add_term(part, (point, j), vector)
             elif point:
-                _check_factorials(j, j)
+                check_factorials(j, j)
                 for k, weight in _integral_terms(j):
                     add_term(part, (point, -k), vector, weight * algebra._offsets[point] ** (j + 1 - k))
     return accumulate(band, ((s, from_falling(ring, c, s)) for s, c in falling.items())), part

@@ -7,25 +7,39 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from sage.structure.element import Element
+from sage.structure.parent import Parent
+
 from ..algebra.evaluations import factorial
 from ..algebra.matrices import as_operator_matrix
-from ..recurrences.sparse import Elimination, relations
+from ..recurrences.sparse import Elimination, Form, relations
 from ..solutions.vectors import columns_of, evaluation_column, evaluation_vectors
+from .functionals import evaluation_row, functionals_of
 from .matrices import from_rows
 from .scaling import primitive_row, with_primitive_rows
 
 __all__ = ["evaluation_kernel"]
 
 
+def _reduced(vectors: list[Form], one: Element) -> list[Form]:
+    solved = sorted(Elimination(vectors).solved().items())
+    return [{m: one, **{k: -c for k, c in rest.items()}} for m, rest in solved]
+
+
 def simple_columns(algebra: Any, operators: Sequence[Any]) -> list[Any]:
     """Return the reduced basis of the ``p(t)*e`` in the right ideal of some evaluation operators."""
     vectors = [vector for a in operators for vector in evaluation_vectors([a]).values()]
-    one = algebra.base_ring().one()
-    echelon = [
-        {m: one, **{k: -c for k, c in rest.items()}}
-        for m, rest in sorted(Elimination(vectors).solved().items())
-    ]
+    echelon = _reduced(vectors, algebra.base_ring().one())
     return [primitive_row(evaluation_column(algebra, {(0, 0): vector}, 1))[0] for vector in echelon]
+
+
+def simple_rows(algebra: Parent, operators: Sequence[Element]) -> list[Element]:
+    """Return the reduced basis of the functionals in the left ideal of some evaluation operators."""
+    factors = [functionals for a in operators for functionals in functionals_of([a]).values()]
+    places = sorted(set().union(*factors), key=lambda place: (place[1][0], place[1][1] < 0, abs(place[1][1])))
+    numbered = [{k: f[place] for k, place in enumerate(places) if place in f} for f in factors]
+    rows = [{places[k]: c for k, c in row.items()} for row in _reduced(numbered, algebra.base_ring().one())]
+    return [primitive_row(evaluation_row(algebra, {0: row}, 1))[0] for row in rows]
 
 
 def evaluation_kernel(R: Any) -> Any:
@@ -49,7 +63,6 @@ def evaluation_kernel(R: Any) -> Any:
     """
     R = as_operator_matrix(R, "R")
     algebra, size = R.base_ring(), R.nrows()
-    algebra._require_one_point("a left kernel")
     for a in R.list():
         if not a.is_evaluation():
             raise ValueError(f"the entry {a} is no evaluation operator; use left_kernel")

@@ -6,7 +6,7 @@ These functions take ordinary Sage matrices; a ring element counts as a `1 \time
 a ``g_algebra``, or a ring of differential or shift operators over `k(t)`.
 
 Over `I_1` the ``algorithm`` is ``'reduction'`` (the default) or ``'singular'`` (Gröbner bases, for small
-inputs). With several evaluation points only the right-hand functions apply.
+inputs). Several evaluation points are allowed, except in :func:`involution`.
 """
 
 from __future__ import annotations
@@ -98,6 +98,14 @@ def left_kernel(R: Any, algorithm: str | None = None, evaluations_apart: bool = 
         sage: left_kernel(t*e, evaluations_apart=True)
         [D^2]
         [  e]
+
+    With further points, boundary values and definite integrals take part::
+
+        sage: B = IntDiffAlgebra(QQ, points=[1])
+        sage: left_kernel(matrix(B, [[D], [e], [B.ev(1)]]))
+        [      0       D       0]
+        [      0       0       D]
+        [ev(1)*I       e      -e]
     """
     return _kernel("left", R, algorithm, evaluations_apart)
 

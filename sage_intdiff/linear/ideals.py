@@ -12,7 +12,7 @@ from sage.structure.sage_object import SageObject
 
 from ..errors import NoSolutionError
 from ..storage import stored
-from .evaluation import simple_columns
+from .evaluation import simple_columns, simple_rows
 from .intdiff import IntDiffBackend
 from .matrices import from_rows, printed_size, product, submatrix, without_redundant
 from .records import Record
@@ -45,8 +45,6 @@ class GeneratorChange(Record):
 class IntDiffIdeal(SageObject):
     r"""
     A finitely generated left or right ideal, as :meth:`~sage_intdiff.algebra.ring.IntDiffAlgebra.ideal` gives it.
-
-    With several evaluation points only right ideals can be computed with.
 
     EXAMPLES::
 
@@ -266,7 +264,7 @@ class IntDiffIdeal(SageObject):
 
     def simple_generators(self) -> tuple[Any, ...]:
         r"""
-        Return independent generators ``e*q(D)`` of a left evaluation ideal, or ``p(t)*e`` of a right one.
+        Return independent functionals, such as ``e*q(D)``, of a left evaluation ideal, or ``p(t)*e`` of a right one.
 
         They depend only on the ideal.
 
@@ -281,10 +279,7 @@ class IntDiffIdeal(SageObject):
         """
         if not self.is_evaluation():
             raise ValueError("only an ideal of evaluation operators has simple generators")
-        if self._side == "right":
-            return tuple(simple_columns(self._algebra, self._gens))
-        columns = simple_columns(self._algebra, [a.involution() for a in self._gens])
-        return tuple(primitive_row([a.involution()])[0] for a in columns)
+        return tuple((simple_rows if self._side == "left" else simple_columns)(self._algebra, self._gens))
 
     def simple_generator_change(self) -> GeneratorChange:
         r"""
@@ -306,7 +301,7 @@ class IntDiffIdeal(SageObject):
         simple = self.simple_generators()
         to_old: Any = self._solve(simple, self._gens)
         if self._side == "left":
-            # A cofactor of e*q(D) matters only by its value on 1, which is a polynomial.
+            # A cofactor of a functional matters only by its value on 1, which is a polynomial.
             to_old = to_old.apply_map(lambda a: self._algebra(a(1)), self._algebra)
         return GeneratorChange(simple, self._solve(self._gens, simple), to_old)
 

@@ -1,7 +1,5 @@
 r"""
 The backend for integro-differential operators
-
-Its algorithms work on columns, which is the side that survives further evaluation points.
 """
 
 from __future__ import annotations
@@ -9,20 +7,21 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sage.matrix.constructor import matrix
+from sage.structure.element import Matrix
 
 from ..algebra.evaluations import factorial
 from ..recurrences.solving import is_solvable
 from ..recurrences.sparse import Form
-from ..solutions.one_point import OnePointSpace
-from ..solutions.vectors import band_matrix, columns_of, evaluation_column, evaluation_vectors, from_columns
+from ..solutions.several_points import solution_space
+from ..solutions.vectors import band_matrix, evaluation_column
 from .backend import Backend
-from .combinations import solvable_combinations
+from .combinations import solvable_combinations, transposed_bands
 from .descent import over_small_field
-from .kernel import right_kernel
-from .lifting import solve_right
+from .functionals import evaluation_row, functionals_of, near_transpose
+from .kernel import left_kernel, right_kernel
+from .lifting import solve_left, solve_right
 from .matrices import from_rows, printed_size, rows_of, stacked, submatrix
-from .resolution import absorbed, right_resolution, without_solutions
+from .resolution import absorbed, left_resolution, without_solutions
 from .scaling import with_primitive_rows
 
 ALGORITHMS = ("reduction", "singular")
@@ -46,52 +45,49 @@ class IntDiffBackend(Backend):
 
     def involution(self, R: Any) -> Any:
         self.ring._require_one_point("the involution")
-        return matrix(self.ring, R.ncols(), R.nrows(), [a.involution() for a in R.transpose().list()])
+        return near_transpose(R)
 
-    def _kernel_columns(self, R: Any, evaluations_apart: bool) -> Any:
-        return over_small_field(lambda P: right_kernel(P, self.algorithm, evaluations_apart), R)
+    def right_kernel(self, R: Matrix, evaluations_apart: bool = False) -> Matrix:
+        K = over_small_field(lambda P: right_kernel(P, self.algorithm, evaluations_apart), R)
+        return with_primitive_rows(K.transpose()).transpose()
 
-    def right_kernel(self, R: Any, evaluations_apart: bool = False) -> Any:
-        return with_primitive_rows(self._kernel_columns(R, evaluations_apart).transpose()).transpose()
-
-    def left_kernel(self, R: Any, evaluations_apart: bool = False) -> Any:
-        self.ring._require_one_point("a left kernel")
+    def left_kernel(self, R: Matrix, evaluations_apart: bool = False) -> Matrix:
         return with_primitive_rows(
-            self.involution(self._kernel_columns(self.involution(R), evaluations_apart))
+            over_small_field(lambda P: left_kernel(P, self.algorithm, evaluations_apart), R)
         )
 
-    def solve_right(self, A: Any, Y: Any) -> Any | None:
+    def solve_right(self, A: Matrix, Y: Matrix) -> Matrix | None:
         return over_small_field(lambda P, Z: solve_right(P, Z, self.algorithm), A, Y)
 
-    def solve_left(self, A: Any, Y: Any) -> Any | None:
-        self.ring._require_one_point("solving X*A = Y")
-        X = self.solve_right(self.involution(A), self.involution(Y))
-        return None if X is None else self.involution(X)
+    def solve_left(self, A: Matrix, Y: Matrix) -> Matrix | None:
+        return over_small_field(lambda R, Z: solve_left(R, Z, self.algorithm), A, Y)
 
     def rank(self, R: Any) -> int:
         """Return the rank over `B_1`."""
         return R.ncols() - len(band_matrix(R).reduced().kernel)
 
     def resolution(self, R: Any) -> list[Any]:
-        return [R, *map(self.involution, right_resolution(self.involution(R)))]
+        return [R, *left_resolution(R)]
 
     def constant_relations(self, R: Any, blocks: Sequence[Any]) -> dict[int, Form]:
-        return solvable_combinations(self.involution(R), [columns_of(self.involution(Y)) for Y in blocks])
+        return solvable_combinations(R, list(map(rows_of, blocks)))
 
     def monomials(self, order: int, degree: int) -> list[Any]:
-        """Return ``t^i*D^j`` and ``t^i*e*D^j`` with `j` up to the order, and ``t^i*I*t^k``."""
-        bounds = {"D": order, "I": degree, "e": order}
+        """Return the monomials of the normal form: the order bounds the powers of ``D``, the degree those of ``t``."""
+        bounds: dict[tuple, int] = {("D",): order, ("I",): degree, ("e",): order}
+        for point in self.ring.points():
+            bounds.update({("evD", point): order, ("evI", point): degree})
         keys = [
-            (kind, i, j)
-            for kind, bound in bounds.items()
+            (*head, i, j)
+            for head, bound in bounds.items()
             for i in range(degree + 1)
             for j in range(bound + 1)
         ]
-        keys.sort(key=lambda key: key[1] + key[2] + (key[0] != "D"))
+        keys.sort(key=lambda key: key[-2] + key[-1] + (key[0] != "D") + (len(key) > 3))
         return [self.ring.from_normal_form({key: 1}) for key in keys]
 
     def monomial_count(self, order: int, degree: int) -> int:
-        return (degree + 1) * (2 * order + degree + 3)
+        return (degree + 1) * (order + 1 + (len(self.ring.points()) + 1) * (order + degree + 2))
 
     def _unit_rows(self, size: int, bound: int) -> list[Any]:
         zero, monomials = self.ring.zero(), self.monomials(bound, bound)
@@ -147,11 +143,10 @@ class IntDiffBackend(Backend):
     def fine_projectors(self, R: Any) -> Iterator[Any]:
         """Yield projectors onto copies of `k[t]`, one for each polynomial solution that no family gives."""
         size = R.ncols()
-        for position, vector in OnePointSpace(R).solve().basis.items():
-            m, j = divmod(position, size)
-            column = evaluation_column(
-                self.ring, {(0, m): {at: c / factorial(m) for at, c in vector.items()}}, size
-            )
+        for vector in solution_space(R).solve().basis.values():
+            m, j = divmod(max(vector), size)
+            scale = factorial(m) * vector[max(vector)]
+            column = evaluation_column(self.ring, {(0, m): {at: c / scale for at, c in vector.items()}}, size)
             yield from_rows(
                 self.ring, size, [[a if k == j else self.ring.zero() for k in range(size)] for a in column]
             )
@@ -161,25 +156,19 @@ class IntDiffBackend(Backend):
 
     def other_generators(self, R: Any) -> Any:
         """Return the rows, with those of evaluations merged into the others."""
-        P = self.involution(R)
-        bands = [column for column in columns_of(P) if not all(a.is_evaluation() for a in column)]
-        vectors = [
-            v for column in columns_of(P) if column not in bands for v in evaluation_vectors(column).values()
-        ]
-        simple = [evaluation_column(self.ring, {(0, 0): vector}, P.nrows()) for vector in vectors]
-        generators = self.pruned(self.involution(from_columns(self.ring, P.nrows(), bands + simple)))
-        merged = from_columns(self.ring, P.nrows(), absorbed(columns_of(self.involution(generators))))
-        return self.involution(without_solutions(merged))
+        size = R.ncols()
+        bands = [row for row in rows_of(R) if not all(a.is_evaluation() for a in row)]
+        factors = [f for row in rows_of(R) if row not in bands for f in functionals_of(row).values()]
+        simple = [evaluation_row(self.ring, {0: functionals}, size) for functionals in factors]
+        generators = self.pruned(from_rows(self.ring, size, bands + simple))
+        return without_solutions(from_rows(self.ring, size, absorbed(rows_of(generators))))
 
 
 class _QuotientBackend(IntDiffBackend):
     """Membership modulo the evaluations."""
 
-    def contains(self, R: Any, Y: Any) -> bool:
-        right_sides = [[a._band for a in column] for column in columns_of(self.involution(Y))]
-        return is_solvable(band_matrix(self.involution(R)), right_sides)
+    def contains(self, R: Matrix, Y: Matrix) -> bool:
+        return is_solvable(band_matrix(near_transpose(R)), transposed_bands(rows_of(Y)))
 
-    def constant_relations(self, R: Any, blocks: Sequence[Any]) -> dict[int, Form]:
-        return solvable_combinations(
-            self.involution(R), [columns_of(self.involution(Y)) for Y in blocks], exact=False
-        )
+    def constant_relations(self, R: Matrix, blocks: Sequence[Matrix]) -> dict[int, Form]:
+        return solvable_combinations(R, list(map(rows_of, blocks)), exact=False)

@@ -1,17 +1,21 @@
 r"""
-Right kernels over `I_1`
+Kernels over `I_1`
 
 Subtracting lifts of generators of the kernel over `B_1` from a kernel column leaves polynomial solutions
-times functionals. So those lifts, and the polynomial solutions that they miss times `e`, generate the kernel.
+times functionals. So those lifts, and the polynomial solutions that they miss times `e`, generate the right
+kernel. The left one is its involution, together with the rows of functionals that other points add.
 """
 
 from __future__ import annotations
 
 from typing import Any
 
+from sage.structure.element import Matrix
+
 from ..algebra.bands import accumulate
 from ..algebra.evaluations import factorial
 from ..algebra.interruptible import interruptible
+from ..algebra.normal_form import check_factorials
 from ..progress import report
 from ..recurrences.columns import Column
 from ..recurrences.rational import BandMatrix
@@ -26,8 +30,9 @@ from ..solutions.vectors import (
     evaluation_column,
     from_columns,
 )
+from .functionals import FunctionalSpace, Row, near_involution
 from .lifting import remainder, solve_over_quotient, solve_right
-from .matrices import without_redundant
+from .matrices import from_rows, without_redundant
 
 #: Generators with more coefficients than this are not tested for redundancy, which would cost more than all else.
 PRUNING_SIZE = 1500
@@ -109,6 +114,7 @@ def _absorbing(family: Family, missed: dict[int, Vector]) -> list[Any]:
             scale = family.image(m).get(monomial, 1) / vector[monomial]
             absorbed[m] = {at: scale * c for at, c in vector.items()}
     start = min(absorbed, default=family.first_exact)
+    check_factorials(family.first_exact - start, family.first_exact, "with initial conditions merged, ")
     corrections = {}
     for m in range(start, family.first_exact):
         if m in absorbed or m in family.inexact:
@@ -154,13 +160,24 @@ def _several_point_kernel(P: Any, algorithm: str) -> list[list[Any]]:
     return without_redundant(columns, generated)
 
 
+def _one_point_kernel(space: OnePointSpace, algorithm: str, evaluations_apart: bool) -> list[Row]:
+    generators = band_generators(space.matrix, [family.column for family in space.families], algorithm)
+    return lifted_kernel(space, generators, evaluations_apart)
+
+
 @interruptible
-def right_kernel(P: Any, algorithm: str = "reduction", evaluations_apart: bool = False) -> Any:
+def right_kernel(P: Matrix, algorithm: str = "reduction", evaluations_apart: bool = False) -> Matrix:
     """Return a matrix whose columns generate the right kernel."""
     if has_other_points(P):
         columns = _several_point_kernel(P, algorithm)
     else:
-        space = OnePointSpace(P)
-        generators = band_generators(P, [family.column for family in space.families], algorithm)
-        columns = lifted_kernel(space, generators, evaluations_apart)
+        columns = _one_point_kernel(OnePointSpace(P), algorithm, evaluations_apart)
     return from_columns(P.base_ring(), P.ncols(), columns)
+
+
+@interruptible
+def left_kernel(R: Matrix, algorithm: str = "reduction", evaluations_apart: bool = False) -> Matrix:
+    """Return a matrix whose rows generate the left kernel."""
+    space = FunctionalSpace(R)
+    rows = map(near_involution, _one_point_kernel(space.near, algorithm, evaluations_apart))
+    return from_rows(R.base_ring(), R.nrows(), [*rows, *space.distant_kernel()])

@@ -28,6 +28,9 @@ class _Image:
     ):
         first = int(rng.integers(prime // 4, prime // 2))
         sampled = [SampledColumn.of(column, prime, first, count) for column in (*columns, *targets)]
+        if not all(column.ends(COFACTOR) or column.ends(WEIGHT) for column in sampled):
+            # The prime divides a denominator of the input.
+            raise ZeroDivisionError
         steps: list[Any] = []
         reduced = reduce_columns(
             sampled[: len(columns)],
@@ -37,7 +40,8 @@ class _Image:
         self.solvable = all(solution is not None for solution in reduced.solutions)
         self.results = [*reduced.kernel, *reduced.solutions] if self.solvable else []
         self.rows = [self._rows(column, rng) for column in self.results]
-        self.steps = (*steps, *(rows.shape for rows in self.rows))
+        # A prime that divides the leading coefficient of the monic polynomial scales the others differently.
+        self.steps = (*steps, *((rows.shape, np.flatnonzero(rows[-1])[-1]) for rows in self.rows))
         self.points_needed = max(
             (
                 count - column.count + 2 * rows.shape[1] + SPARE_POINTS + 4

@@ -96,7 +96,7 @@ def relations(vectors: list[dict[Any, Any]], one: Any) -> dict[int, Form]:
     return Elimination(equations_of(enumerate(vectors))).kernel(range(len(vectors)), one)
 
 
-def combination(coefficients: Form, vectors: Any) -> dict[Any, Any]:
+def combination(coefficients: dict[Any, Any], vectors: Any) -> dict[Any, Any]:
     """Return the sum of ``coefficients[i] * vectors[i]``."""
     return accumulate({}, ((key, c * x) for i, c in coefficients.items() for key, x in vectors[i].items()))
 
