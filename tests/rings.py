@@ -1,7 +1,18 @@
 """The rings of operators that Sage and ore_algebra offer, and random matrices over them."""
 
+import json
+from pathlib import Path
+
 import pytest
-from sage.all import QQ, DifferentialWeylAlgebra, FreeAlgebra, OrePolynomialRing, QuadraticField, matrix
+from sage.all import (
+    QQ,
+    DifferentialWeylAlgebra,
+    FreeAlgebra,
+    OrePolynomialRing,
+    QuadraticField,
+    matrix,
+    sage_eval,
+)
 
 from sage_intdiff import IntDiffAlgebra
 
@@ -99,3 +110,21 @@ def unimodular(rng, ring, size, steps=2):
         factor[i, j] = random_entry(rng, ring, 1)
         U = U * factor
     return U
+
+
+CONTROL_SYSTEMS = {
+    case["id"]: case for case in json.loads((Path(__file__).parent / "data/modules.json").read_text())
+}
+
+
+def control_system(name):
+    """Return the matrix of one of the standard systems."""
+    described = CONTROL_SYSTEMS[name]["ring"]
+    parameters = tuple(described["parameters"])
+    field = QQ[parameters].fraction_field() if parameters else QQ
+    ring = field[tuple(described["variables"])]
+    ring = DifferentialWeylAlgebra(ring) if described["kind"] == "weyl" else ring
+    names = {**{x: field(x) for x in parameters}, **{str(x): x for x in ring.gens()}}
+    return matrix(
+        ring, [[ring(sage_eval(text, names)) for text in row] for row in CONTROL_SYSTEMS[name]["R"]]
+    )

@@ -9,7 +9,15 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..recurrences.sparse import Form
-from .matrices import from_rows, printed_size, rows_of, without_redundant
+from .matrices import (
+    from_rows,
+    printed_size,
+    rows_of,
+    stacked,
+    submatrix,
+    without_redundant,
+    without_zero_rows,
+)
 
 
 class Backend(ABC):
@@ -76,6 +84,10 @@ class Backend(ABC):
     def right_kernel(self, R: Any) -> Any:
         """Return a matrix whose columns generate the right kernel of ``R``."""
         return self.involution(self.left_kernel(self.involution(R)))
+
+    def kernel_modulo(self, G: Any, R: Any, prune: bool = True) -> Any:
+        """Return generators of the rows that ``G`` takes into the module of ``R``; fewer with ``prune``."""
+        return without_zero_rows(submatrix(self.left_kernel(stacked(G, R)), None, range(G.nrows())))
 
     def solve_right(self, A: Any, Y: Any) -> Any | None:
         """Return an ``X`` with ``A*X == Y``, or ``None`` if there is none."""

@@ -11,7 +11,7 @@ from sage.structure.element import ModuleElement as SageModuleElement
 from sage.structure.element import parent
 from sage.structure.richcmp import op_EQ, op_NE
 
-from ..linear.matrices import from_rows, frozen, stacked, submatrix
+from ..linear.matrices import from_rows, frozen
 from ..storage import stored
 from .simplify import short_rows
 
@@ -118,5 +118,6 @@ class ModuleElement(SageModuleElement):
             [dt]
         """
         module = self.parent()
-        kernel = module._backend.left_kernel(stacked(self._row, module.relations()))
-        return short_rows(module._backend, submatrix(kernel, None, [0])).list()
+        return short_rows(
+            module._backend, module._backend.kernel_modulo(self._row, module.relations())
+        ).list()

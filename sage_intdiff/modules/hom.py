@@ -11,7 +11,7 @@ from sage.matrix.constructor import matrix
 
 from ..limits import check_limit
 from ..linear.backend import Backend
-from ..linear.matrices import diagonal, from_rows, printed_size, product, rows_of, stacked, submatrix
+from ..linear.matrices import diagonal, from_rows, printed_size, product, rows_of
 from ..progress import report
 
 
@@ -71,11 +71,9 @@ def hom_generators(backend: Backend, R: Any, S: Any) -> list[Any]:
         ]
 
     units = ansatz(ring, p, size, [ring.one()])
-    kernel = backend.left_kernel(
-        stacked(flattened([product(R, P) for P in units], q * size), diagonal(ring, [S] * q))
-    )
+    images = flattened([product(R, P) for P in units], q * size)
+    found = backend.kernel_modulo(images, diagonal(ring, [S] * q), prune=False)
     trivial = diagonal(ring, [S] * p)
-    found = submatrix(kernel, None, range(p * size))
     rows = rows_of(backend.shortened(trivial, found))
     constant = rows_of(flattened(compatible_matrices(backend, R, S, [ring.one()]), p * size))
     return matrices(

@@ -11,6 +11,7 @@ from sage.rings.integer_ring import ZZ
 
 from ..errors import NoSolutionError
 from ..linear.matrices import identity, zero
+from ..plural.process import tidying
 from .resolution import FreeResolution
 from .torsion import grade_generators
 
@@ -98,7 +99,10 @@ class HomologicalMethods:
         if i + 1 >= len(matrices):
             return self._presented(zero(backend.ring, 0, 0))
         cycles = backend.left_kernel(backend.involution(matrices[i + 1]))
-        return self._presented(backend.involution(matrices[i])).submodule(cycles).simplified()
+        homology = self._presented(backend.involution(matrices[i])).submodule(cycles)
+        with tidying():
+            homology = homology.simplified()
+        return homology
 
     def is_projective(self: Any) -> bool:
         r"""

@@ -20,6 +20,7 @@ from ..linear.matrices import (
     without_zero_rows,
     zero,
 )
+from ..plural.process import OutOfTime, tidying
 from .hom import ansatz
 
 
@@ -58,11 +59,13 @@ def short_rows(backend: Backend, R: Any) -> Any:
 
     if not any(R.list()):
         return without_zero_rows(R)
-    short = backend.short_generators(R)
-    candidates = [pruned(stacked(short, R))]
-    if candidates[0].nrows() > backend.rank(R):
-        candidates += [pruned(short), pruned(R)]
-    return min(candidates, key=lambda G: (G.nrows(), printed_size(G.list())))
+    candidates = []
+    with tidying(printed_size(R.list())):
+        short = backend.short_generators(R)
+        candidates.append(pruned(stacked(short, R)))
+        if candidates[0].nrows() > backend.rank(R):
+            candidates += map(pruned, (short, R))
+    return min(candidates or [without_zero_rows(R)], key=lambda G: (G.nrows(), printed_size(G.list())))
 
 
 def _left_inverse(backend: Backend, column: Any, thorough: bool) -> Any | None:
@@ -145,7 +148,10 @@ def simplified(backend: Backend, R: Any, swell: float = 2) -> Change:
     while change.relations.nrows():
         if _unit_place(backend, change.relations) is None:
             change = change._replace(relations=short_rows(backend, change.relations))
-        following = next(_steps(backend, change, swell), None)
+        try:
+            following = next(_steps(backend, change, swell), None)
+        except OutOfTime:
+            break
         if following is None:
             break
         change = following

@@ -31,8 +31,7 @@ class Submodule(PresentedModule):
     def __init__(self, ambient: PresentedModule, G: Any, relations: Any = None) -> None:
         self._ambient, self._generators = ambient, frozen(G)
         if relations is None:
-            kernel = ambient._backend.left_kernel(stacked(G, ambient.relations()))
-            relations = short_rows(ambient._backend, submatrix(kernel, None, range(G.nrows())))
+            relations = short_rows(ambient._backend, ambient._backend.kernel_modulo(G, ambient.relations()))
         super().__init__(relations)
 
     def __reduce__(self) -> tuple[Any, ...]:

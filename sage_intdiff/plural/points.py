@@ -28,7 +28,7 @@ while (changed) {
 list L = facstd(J);
 for (k = 1; k <= size(L); k++) {
   G = std(L[k]);
-  if (dim(G) >= 0) { print("component " + string(indepSet(G))); show(module(G), 1); }
+  if (dim(G) >= 0) { print("component " + string(indepSet(G))); show(module(G)); }
 }
 """
 
@@ -51,7 +51,7 @@ def _coordinate_values(algebra: GAlgebra, basis: Sequence[Terms], i: int) -> lis
     """Return the values in the field of coordinate ``i`` on a finite variety."""
     others = "*".join(["poly(1)", *(f"x{j}" for j in range(algebra.count) if j != i)])
     eliminant = f"eliminate(J, {others})" if algebra.count > 1 else "J"
-    commands = f"ideal J = M; ideal E = {eliminant}; ideal F = factorize(E[1], 1); show(module(F), 1);"
+    commands = f"ideal J = M; ideal E = {eliminant}; ideal F = factorize(E[1], 1); show(module(F));"
     factors = algebra.rows(algebra.run(algebra.module("M", [[terms] for terms in basis], 1) + commands), 1)
     origin = (0,) * algebra.count
     return [-f.get(origin, 0) / f[max(f)] for [f] in factors if sum(max(f)) == 1]

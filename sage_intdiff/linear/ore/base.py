@@ -8,7 +8,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ...plural.notation import Terms
+from ...plural.notation import Terms, exponents_must_fit
 from ...recurrences.sparse import Form, relations
 from ..backend import Backend
 from ..matrices import from_rows, rows_of
@@ -53,7 +53,11 @@ class OreBackend(Backend):
 
     def from_terms(self, ncols: int, rows: Sequence[Sequence[Terms]]) -> Any:
         """Return the matrix whose entries have these terms."""
-        return from_rows(self.ring, ncols, [[self.element(terms) for terms in row] for row in rows])
+        zero = self.ring.zero()
+        with exponents_must_fit(self.ring):
+            return from_rows(
+                self.ring, ncols, [[self.element(x) if x else zero for x in row] for row in rows]
+            )
 
     def reduced(self, R: Any, Y: Any) -> Any:
         return self.from_terms(Y.ncols(), self.normal_forms(R, rows_of(Y)))

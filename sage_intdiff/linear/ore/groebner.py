@@ -5,7 +5,7 @@ Linear algebra over a G-algebra, by Gröbner bases
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import combinations_with_replacement, product
 from math import comb
 from typing import Any
@@ -14,7 +14,9 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ...plural.algebra import GAlgebra, Relations, reversed_terms
 from ...plural.notation import Terms
-from ..matrices import rows_of
+from ...plural.process import tidying
+from ...plural.pruning import irredundant
+from ..matrices import rows_of, submatrix
 from .base import OreBackend, Role
 from .schreyer import schreyer_resolution
 
@@ -96,14 +98,14 @@ class GroebnerBackend(OreBackend):
                     )
                 if c != 1 or d:
                     relations[i, j] = c, d
-        self.algebra = GAlgebra(field, _weights(count, relations), relations)
+        self.algebra = GAlgebra(field, _weights(count, relations), relations, str(ring))
         self.is_commutative = not relations
         self.roles = _roles([str(x) for x in generators], relations)
-        self._basis_of = lru_cache(maxsize=32)(self._basis_of_frozen)
 
     def term_rows(self, rows: Sequence[Sequence[Any]]) -> list[list[Terms]]:
         """Return the terms of each entry."""
-        return [[self.terms(a) for a in row] for row in rows]
+        nothing: Terms = {}
+        return [[self.terms(a) if a else nothing for a in row] for row in rows]
 
     def _opposite_rows(self, R: Any) -> list[list[Terms]]:
         return [[reversed_terms(self.terms(a)) for a in column] for column in rows_of(R.transpose())]
@@ -128,6 +130,10 @@ class GroebnerBackend(OreBackend):
         rows = self.algebra.syzygies(self.term_rows(rows_of(R)), R.ncols())
         return self.from_terms(R.nrows(), list(map(self._signed, rows)))
 
+    def kernel_modulo(self, G: Any, R: Any, prune: bool = True) -> Any:
+        rows = self.algebra.syzygies(self.term_rows(rows_of(G) + rows_of(R)), R.ncols(), prune, G.nrows())
+        return self.from_terms(G.nrows(), list(map(self._signed, rows)))
+
     def right_kernel(self, R: Any) -> Any:
         return self._from_opposite(
             R.ncols(), self.algebra.opposite().syzygies(self._opposite_rows(R), R.nrows())
@@ -141,13 +147,9 @@ class GroebnerBackend(OreBackend):
         X = self.algebra.opposite().lift(self._opposite_rows(A), self._opposite_rows(Y), A.nrows())
         return None if X is None else self._from_opposite(A.ncols(), X)
 
-    def _basis_of_frozen(self, rows: Any, width: int) -> list[list[Terms]]:
-        return self.algebra.basis([list(map(dict, row)) for row in rows], width)
-
     def basis(self, R: Any) -> list[list[Terms]]:
-        """Return the reduced Gröbner basis of the rows, which callers must not change."""
-        rows = tuple(tuple(tuple(terms.items()) for terms in row) for row in self.term_rows(rows_of(R)))
-        return self._basis_of(rows, R.ncols())
+        """Return the reduced Gröbner basis of the rows."""
+        return self.algebra.basis(self.term_rows(rows_of(R)), R.ncols())
 
     def lead(self, row: Sequence[Terms]) -> tuple[tuple[int, ...], int]:
         """Return the exponents and the position of the leading term of a row."""
@@ -155,12 +157,16 @@ class GroebnerBackend(OreBackend):
         return max(terms, key=lambda term: self.algebra.order_key(*term))
 
     def normal_forms(self, R: Any, rows: Sequence[Sequence[Any]]) -> list[list[Terms]]:
-        targets = self.term_rows(rows)
-        return (
-            self.algebra.normal_forms(self.basis(R), targets, R.ncols())
-            if any(map(any, targets))
-            else targets
-        )
+        return self.algebra.normal_forms(self.term_rows(rows_of(R)), self.term_rows(rows), R.ncols())
+
+    def pruned(self, G: Any, modulo: Any = None) -> Any:
+        rows, width = self.term_rows(rows_of(G)), G.ncols()
+        given = [] if modulo is None else self.term_rows(rows_of(modulo))
+        # However short the time is, no row stays that is zero modulo the given ones.
+        places = [i for i, row in enumerate(self.algebra.normal_forms(given, rows, width)) if any(row)]
+        with tidying():
+            places = [places[i] for i in irredundant(self.algebra, [rows[i] for i in places], given, width)]
+        return submatrix(G, places)
 
     def rank(self, R: Any) -> int:
         return len({self.lead(row)[1] for row in self.basis(R)})
