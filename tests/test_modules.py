@@ -226,7 +226,11 @@ def test_stably_free_module():
         (lambda M: M.torsion_submodule(), NotImplementedError, "domains"),
         (lambda M: M.direct_sum(PresentedModule(QQ["x"].gen())), TypeError, "different rings"),
         (lambda M: M.submodule(matrix(A, 1, 3)), ValueError, "3 columns"),
-        (lambda M: PresentedModule(IntDiffAlgebra(QQ, points=[1]).gen()), NotImplementedError, "several"),
+        (
+            lambda M: PresentedModule(IntDiffAlgebra(QQ, points=[1]).gen()).transpose(),
+            NotImplementedError,
+            "several",
+        ),
         (lambda M: PresentedModule([[D]]), TypeError, "must be a matrix"),
     ],
 )

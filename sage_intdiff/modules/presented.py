@@ -42,7 +42,7 @@ class PresentedModule(HomologicalMethods, MorphismSearches, Parent):
     r"""
     The left module of the system `R(y) = 0`: one generator for each column, one relation for each row.
 
-    The ring is an :class:`~sage_intdiff.algebra.ring.IntDiffAlgebra` with one point, a commutative polynomial
+    The ring is an :class:`~sage_intdiff.algebra.ring.IntDiffAlgebra`, a commutative polynomial
     ring, a Weyl algebra, a ``g_algebra``, or a ring of Ore polynomials over `k[t]` or `k(t)`. Two modules are
     equal if they have the same generators and equivalent relations.
 
@@ -67,8 +67,6 @@ class PresentedModule(HomologicalMethods, MorphismSearches, Parent):
     def __init__(self, R: Any) -> None:
         R = as_matrix(R, "R")
         ring = R.base_ring()
-        if isinstance(ring, IntDiffAlgebra):
-            ring._require_one_point("a left module")
         self._backend, self._relations = backend_for(ring), frozen(R)
         Parent.__init__(self, base=ring, category=LeftModules(ring))
 
