@@ -29,6 +29,7 @@ from .evaluations import Evaluations
 from .fields import check_field, exact_scalar, field_generators
 from .functor import IntDiffFunctor
 from .maple import MapleParser
+from .matrix_methods import MatrixMethods
 from .normal_form import NormalForm, from_normal_form
 from .parser import OperatorParser
 from .printing import latex_names, scalar_text
@@ -52,7 +53,7 @@ def _generator_names(names: Any, field: Any) -> tuple[str, ...]:
     return names
 
 
-class IntDiffAlgebra(UniqueRepresentation, Parent):
+class IntDiffAlgebra(MatrixMethods, UniqueRepresentation, Parent):
     r"""
     The ring `I_1` of integro-differential operators with polynomial coefficients.
 
