@@ -8,6 +8,7 @@ So it is closed under conjugation, and its elements print in the radicals that p
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from sage.all import I
@@ -17,6 +18,7 @@ from sage.modules.free_module_element import vector
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
 from sage.rings.rational_field import QQ
+from sage.structure.element import Element, Expression
 from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
@@ -24,6 +26,8 @@ from ..notation.roots import algebraic_expression, root_part
 
 #: Arithmetic in larger number fields takes minutes.
 LARGEST_DEGREE = 64
+# How many extensions of one field are kept for later computations.
+_REMEMBERED = 16
 
 
 def radical_expression(value: Any) -> Any:
@@ -66,8 +70,11 @@ class AlgebraicNumbers:
         self.i: Any = None
         self._primitive = QQbar(1)
         self._found: list[tuple[Any, Any]] = []
+        self._extensions: dict[tuple[Element, str], AlgebraicNumbers] = {}
         # Products of the generators, as (element, symbolic form, whether it is imaginary).
         self._basis: list[tuple[Any, Any, bool]] = [(QQ(1), SR(1), False)]
+        # For each product, the numbers of the generators in it.
+        self._factors: list[tuple[int, ...]] = [()]
         if generators:
             self._build()
 
@@ -85,7 +92,7 @@ class AlgebraicNumbers:
             coordinates = [element.list() for element in elements]
         self.field = NumberField(polynomial, "alpha")
         self._basis = [(self.field.one(), SR(1), False)]
-        for value, (_, shown), entries in zip(values, self.generators, coordinates):
+        for k, (value, (_, shown), entries) in enumerate(zip(values, self.generators, coordinates)):
             element, imaginary = self.field(entries), bool(value.imag())
             if imaginary:
                 self.i = element
@@ -96,12 +103,13 @@ class AlgebraicNumbers:
                 if matrix(QQ, [b.list() for b, _, _ in earlier + layer[:1]]).rank() == len(earlier):
                     break
                 earlier += layer
+                self._factors += [(*factors, k) for factors in self._factors[-len(layer) :]]
             self._basis = earlier
         self._to_basis = matrix(QQ, [b.list() for b, _, _ in self._basis]).inverse()
 
     def find(self, value: Any) -> Any:
         """Return the element that equals an algebraic number, or ``None``."""
-        for known, element in self._found:
+        for known, element in self._found[-_REMEMBERED:]:
             if known == value:
                 return element
         polynomial = value.minpoly()
@@ -120,9 +128,22 @@ class AlgebraicNumbers:
         for part, form in wanted:
             if numbers.find(QQbar(part)) is None:
                 check_degree(numbers.field.degree() * part.degree())
-                generator = (part, radical_expression(part) if form is None else form)
-                numbers = AlgebraicNumbers([*numbers.generators, generator])
+                numbers = numbers._extended(part, radical_expression(part) if form is None else form)
         return numbers
+
+    def _extended(self, value: Element, shown: Expression) -> AlgebraicNumbers:
+        # Equal fields that are one object share their polynomial rings, and need no conversion.
+        key = (value, str(shown))
+        if key not in self._extensions:
+            if len(self._extensions) == _REMEMBERED:
+                del self._extensions[next(iter(self._extensions))]
+            self._extensions[key] = AlgebraicNumbers([*self.generators, (value, shown)])
+        return self._extensions[key]
+
+    @cached_property
+    def roots_of_unity(self) -> int:
+        """The number of roots of unity in the field."""
+        return 2 if self.i is None else int(self.field.number_of_roots_of_unity())
 
     def value(self, element: Any) -> Any:
         """Return an element as an algebraic number."""
@@ -137,6 +158,10 @@ class AlgebraicNumbers:
     def coordinates(self, element: Any) -> list[Any]:
         """Return the rational coordinates of an element in the products of the generators."""
         return [element] if self.field is QQ else list(vector(QQ, element.list()) * self._to_basis)
+
+    def factors_of_basis(self, position: int) -> list[tuple[Element, Expression]]:
+        """Return the generators whose product one of the coordinates belongs to."""
+        return [self.generators[k] for k in self._factors[position]]
 
     def terms(self, element: Any) -> list[Any]:
         """Split an element into multiples of the products of the generators."""

@@ -11,59 +11,31 @@ computation begins again with the new :class:`Plan`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any
 
 from sage.all import pi
-from sage.arith.misc import binomial, euler_phi
-from sage.matrix.constructor import matrix
-from sage.modules.free_module_element import vector
-from sage.rings.complex_arb import ComplexBallField
+from sage.rings.complex_arb import ComplexBall, ComplexBallField
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
+from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
+from sage.structure.element import Element, Expression
 from sage.symbolic.ring import SR
 
 from ..errors import UndecidedError
 from ..limits import check_limit
-from .algebraic import AlgebraicNumbers, check_degree
+from . import powers
+from .exponentials import Exponentials
+from .generators import Enclosure, Generator, Plan, Restart, is_real_value
 from .quotients import fraction_field
 from .real_forms import symbolic_constant
 
+__all__ = ["Constants", "Generator", "Plan", "Restart", "Scalar"]
+
 _PRECISIONS = (64, 512, 8192)
-
-
-class Plan(NamedTuple):
-    """What earlier attempts learned about the field that a computation needs."""
-
-    numbers: AlgebraicNumbers = AlgebraicNumbers()
-    capacity: int = 0
-    #: By the name of a generator, the power of it that all its other powers are integer powers of.
-    units: tuple[tuple[str, Any], ...] = ()
-    #: Whether values of solutions of quadratic equations are written with the roots.
-    split_quadratics: bool = False
-
-
-class Restart(Exception):
-    """The computation needs the field of a larger plan."""
-
-    def __init__(self, plan: Plan) -> None:
-        super().__init__()
-        self.plan = plan
-
-
-class Generator(NamedTuple):
-    """The constant ``base^unit``, or for an exponential ``exp(unit*base)``."""
-
-    kind: str  # 'parameter', 'pi', 'exp', 'log' or 'other'
-    base: Any
-    unit: Any
-    enclose: Callable[[Any], Any]
-    exponent: Any = None  # the base of an exponential, in the field
-    imaginary: bool = False
-    key: Any = None  # what tells the generator from others, where its printed form might not
 
 
 class Scalar:
@@ -107,9 +79,16 @@ class Constants:
         self.blocks: list[Any] = []
         #: The polynomials in the generators that a zero test found nonzero. Special cases are among their zeros.
         self.found_nonzero: set[MPolynomial] = set()
-        self._positions: dict[Any, int] = {}
+        #: Whether some relation is not built in, although the field of an exact plan would have it.
+        self.is_loose = False
+        #: The positions of the generators that such relations tie to earlier ones.
+        self.dependent: set[int] = set()
+        self.exponentials = Exponentials(self)
+        self._positions: dict[Hashable, int] = {}
+        self._conjugates: dict[int, Element] = {}
+        self._has_complex = False
+        self._ideal: Element | None = None
         self._scalars = [Scalar(self, self.parent.zero(), 0)]
-        self._exponentials: list[tuple[Any, Any]] = []
         self._enclosures: dict[tuple[int, int], Any] = {}
         self.origin = self._scalars[0]
 
@@ -155,28 +134,41 @@ class Constants:
 
     def is_free(self, elements: Sequence[Any]) -> bool:
         """Tell whether the generators in the elements are known to be algebraically independent."""
-        numbers = [
-            g for g in map(self.generators.__getitem__, self.positions(elements)) if g.kind != "parameter"
-        ]
+        positions = self.positions(elements)
+        if self.dependent.intersection(positions):
+            return False
+        numbers = [g for g in map(self.generators.__getitem__, positions) if g.kind != "parameter"]
         if all(g.kind == "exp" and self.as_number(g.exponent) is not None for g in numbers):
             return True  # Lindemann and Weierstrass
         return len(numbers) == 1 and numbers[0].kind in ("pi", "log")
 
+    def position_of(self, generator: Generator) -> int:
+        """Return the position of a generator, which is added if it is new."""
+        name = generator.name()
+        if name not in self._positions:
+            if not generator.is_real:
+                self.imaginary_unit()
+                self._has_complex = True
+            if len(self.generators) == self.plan.capacity:
+                raise Restart(self.plan._replace(capacity=2 * self.plan.capacity + 4))
+            self.generators.append(generator._replace(unit=dict(self.plan.units).get(name, generator.unit)))
+            self._positions[name] = len(self.generators) - 1
+        return self._positions[name]
+
     def generator_power(self, generator: Generator, power: Any) -> Any:
         """Return ``base^power``, or for an exponential ``exp(power*base)``; a new generator is added."""
-        name = generator.key or f"{generator.kind} {generator.base}"
-        if name not in self._positions:
-            if len(self.generators) == self.plan.capacity:
-                raise Restart(self.plan._replace(capacity=3 * self.plan.capacity + 4))
-            self._positions[name] = len(self.generators)
-            self.generators.append(generator._replace(unit=dict(self.plan.units).get(name, generator.unit)))
-        position = self._positions[name]
+        position = self.position_of(generator)
         unit = self.generators[position].unit
         count = QQ(power) / unit
         if count not in ZZ:
-            raise Restart(self.plan._replace(units=(*self.plan.units, (name, unit / count.denominator()))))
+            finer = (generator.name(), unit / count.denominator())
+            raise Restart(self.plan._replace(units=(*self.plan.units, finer)))
         check_limit("exponent", abs(count), "the power of a constant")
         return self.parent(self.ring.gen(position)) ** ZZ(count)
+
+    def imaginary_unit(self) -> Element:
+        """Return `i`."""
+        return self.algebraic(QQbar.gen()) if self.numbers.i is None else self.parent(self.numbers.i)
 
     def parameter(self, name: str) -> Any:
         """Return a parameter. Zero tests give it a fixed positive value."""
@@ -187,167 +179,40 @@ class Constants:
         """Return pi."""
         return self.generator_power(Generator("pi", SR(pi), QQ(1), lambda balls: balls.pi()), 1)
 
-    def opaque(self, shown: Any, enclose: Callable[[Any], Any], kind: str = "other", key: Any = None) -> Any:
-        """Return the constant that prints as ``shown``, and that ``enclose`` puts in a complex ball."""
-        return self.generator_power(Generator(kind, shown, QQ(1), enclose, key=key), 1)
+    def opaque(
+        self,
+        shown: Expression,
+        enclose: Enclosure,
+        kind: str = "other",
+        key: Hashable = None,
+        real: bool | None = None,
+        conjugate: Expression | None = None,
+    ) -> Element:
+        """
+        Return the constant that prints as ``shown``, and that ``enclose`` puts in a complex ball.
+
+        Unless the caller knows whether it is ``real``, a ball must prove that, or it must have parameters.
+        """
+        generator = Generator(kind, shown, QQ(1), enclose, key=key, conjugate=conjugate)
+        if generator.name() not in self._positions:
+            generator = generator._replace(is_real=is_real_value(shown, enclose) if real is None else real)
+        return self.generator_power(generator, 1)
 
     def exp(self, x: Any, extend: bool = True) -> Any:
         """Return ``exp(x)``. Without ``extend``, return ``None`` rather than enlarge the field."""
-        if not x:
-            return self.one
-        x = self.parent(x)
-        for exponent, value in self._exponentials:
-            if exponent == x:
-                return value
-        for piece in self._pieces(x) if extend else ():
-            if self._logarithm_coordinates(piece) is None:
-                self._add_exponential(piece)
-        coordinates = self._logarithm_coordinates(x)
-        if coordinates is None:
-            return None
-        value = self.one
-        try:
-            for generator, power in coordinates:
-                value *= self._exp_of_multiple(generator, power)
-        except Restart:
-            if extend:
-                raise
-            return None
-        self._exponentials.append((x, value))
-        return value
+        return self.exponentials.value(self.parent(x), extend) if x else self.one
 
-    def _pieces(self, x: Any) -> list[Any]:
-        """Split ``x`` into real and imaginary summands, as finely as is natural."""
-        if self.ring is None:
-            return self.numbers.terms(x)
-        top, bottom = x.numerator(), x.denominator()
-        if len(bottom.coefficients()) == 1 and not any(
-            self.generators[k].imaginary for k in self.positions([x])
-        ):
-            scale = bottom.lc()
-            below = self.parent(bottom / scale)
-            return [term * m / below for c, m in top for term in self.numbers.terms(c / scale)]
-        other = self.conjugate(x)
-        return [part for part in ((x + other) / 2, (x - other) / 2) if part]
-
-    def _add_exponential(self, x: Any) -> None:
-        number = x if self.ring is None else x.numerator().lc() / x.denominator().lc()
-        unit = next(c for c in self.numbers.coordinates(number) if c)
-        exponent = x / unit
-        generator = Generator(
-            "exp", self.symbolic(exponent), abs(unit), lambda balls: self.ball(exponent, balls)
-        )._replace(exponent=exponent, imaginary=self.conjugate(x) != x)
-        self.generator_power(generator, unit)
-
-    def _logarithm_coordinates(self, x: Any) -> list[tuple[Generator, Any]] | None:
-        """Write ``x`` as a rational combination of known exponents, of logarithms of primes and of I*pi."""
-        known = []
-        for generator in list(self.generators):
-            if generator.kind == "exp":
-                known.append((generator, generator.exponent))
-            elif generator.kind == "log":
-                known.append((generator, self.generator_power(generator, 1)))
-            elif generator.kind == "pi" and self.numbers.i is not None:
-                known.append((generator, self.numbers.i * self.pi()))
-        if not known:
-            return None
-        elements = [value for _, value in known] + [x]
-        common = self.common_denominator(elements)
-        tables = [self.tidy(y * common).numerator().dict() for y in elements]
-        monomials, zero = list({m for table in tables for m in table}), self.numbers.field.zero()
-        rows = [
-            [c for m in monomials for c in self.numbers.coordinates(table.get(m, zero))] for table in tables
-        ]
-        try:
-            solution = matrix(QQ, rows[:-1]).solve_left(vector(QQ, rows[-1]))
-        except ValueError:
-            return None
-        return [(generator, power) for (generator, _), power in zip(known, solution) if power]
-
-    def _exp_of_multiple(self, generator: Generator, power: Any) -> Any:
-        if generator.kind == "exp":
-            return self.generator_power(generator, power)
-        if generator.kind == "log":
-            return self.power(self.parent(ZZ(generator.base.operands()[0])), power)
-        turn = power / 2
-        check_degree(turn.denominator() // 16)
-        check_degree(euler_phi(turn.denominator()))
-        if turn.denominator() > 2 and 120 % turn.denominator():
-            # These print better than the numbers that they are.
-            root, angle = QQbar.zeta(turn.denominator()), 2 * SR(pi) / turn.denominator()
-            self.algebraic(QQbar(root.real()), angle.cos())
-            self.algebraic(QQbar(root.imag()), angle.sin())
-        return self.algebraic(QQbar.zeta(turn.denominator()) ** (turn.numerator() % turn.denominator()))
-
-    def log(self, x: Any) -> Any:
+    def log(self, x: Element) -> Element:
         """Return the principal logarithm of a nonzero constant."""
-        rational = self.as_rational(x)
-        if rational is not None and rational > 0 and rational.height() < 2**100:
-            return self.parent(sum(count * self._log_of_prime(p) for p, count in rational.factor()))
-        monomial = self._positive_monomial(x)
-        if monomial and monomial[1] and all(g.kind == "exp" for g, _ in monomial[1]):
-            return self.log(self.parent(monomial[0])) + sum(n * g.exponent for g, n in monomial[1])
-        if x == -1:
-            return self.algebraic(QQbar.gen()) * self.pi()
-        return self.opaque(self.symbolic(x).log(), lambda balls: self.ball(x, balls).log())
+        return powers.logarithm(self, self.parent(x))
 
-    def _log_of_prime(self, prime: Any) -> Any:
-        return self.opaque(SR(prime).log(), lambda balls: balls(prime).log(), "log")
-
-    def _positive_monomial(self, x: Any) -> tuple[Any, list[tuple[Generator, Any]]] | None:
-        """Write ``x`` as a positive number times powers of pi, of real exponentials and of parameters."""
-        if self.ring is None or len(x.numerator().coefficients()) + len(x.denominator().coefficients()) != 2:
-            return None
-        top, bottom = x.numerator(), x.denominator()
-        factor = top.lc() / bottom.lc()
-        counts = zip(self.generators, top.degrees(), bottom.degrees())
-        powers = [(g, (up - down) * g.unit) for g, up, down in counts if up != down]
-        value = self.numbers.value(factor)
-        if (
-            value.imag()
-            or value.real() < 0
-            or any(g.imaginary or g.kind in ("log", "other") for g, _ in powers)
-        ):
-            return None
-        return factor, powers
-
-    def power(self, x: Any, exponent: Any) -> Any:
+    def power(self, x: Element, exponent: Rational) -> Element:
         """Return the principal value of a rational power."""
-        check_limit("exponent", abs(exponent.numerator()), "the exponent")
-        if exponent in ZZ:
-            self.check_power_size(x, abs(ZZ(exponent)))
-            return x ** ZZ(exponent)
-        if not x:
-            return x
-        root, number = 1 / exponent.denominator(), self.as_number(x)
-        check_degree(exponent.denominator())
-        if number is not None:
-            base = self.algebraic(self.numbers.value(number) ** root, self.symbolic(x) ** root)
-            return self.power(base, QQ(exponent.numerator()))
-        monomial = self._positive_monomial(x)
-        # Whatever its sign, the root of one parameter splits off; that of a product of them does not.
-        if monomial and [n for g, n in monomial[1] if g.kind == "parameter"] in ([], [1]):
-            value = self.power(self.parent(monomial[0]), exponent)
-            for generator, count in monomial[1]:
-                value *= self.generator_power(generator, count * exponent)
-            return value
-        base = self.opaque(self.symbolic(x) ** root, lambda balls: self.ball(x, balls) ** balls(root))
-        self.add_relation(base ** exponent.denominator() - x)
-        return self.power(base, QQ(exponent.numerator()))
+        return powers.power(self, self.parent(x), exponent)
 
-    def check_power_size(self, x: Any, n: Any) -> None:
+    def check_power_size(self, x: Element, n: int) -> None:
         """Refuse a power that would be too large."""
-        rational = self.as_rational(x)
-        if rational is not None:
-            size = n * (rational.height().nbits() - 1) // 8
-        else:
-            parts = [] if self.ring is None else [x.numerator(), x.denominator()]
-            terms = max([len(part.coefficients()) for part in parts], default=1)
-            degree = max([part.degree() for part in parts], default=0)
-            check_limit("exponent", n * degree, "the degree in the parameters")
-            count = min(binomial(n + terms - 1, terms - 1), (n * degree + 1) ** len(self.positions([x])))
-            size = count * n * len(str(x))
-        check_limit("size", size, "the estimated size in bytes")
+        powers.check_power_size(self, x, n)
 
     def square_root(self, x: Any) -> Any:
         """Return some square root of ``x`` if only an algebraic number is missing for one, else ``None``."""
@@ -364,11 +229,69 @@ class Constants:
 
     def add_relation(self, x: Any) -> None:
         """Record that ``x`` is zero, although it is not zero as a rational function."""
-        if x.numerator() not in self.relations:
+        if x and x.numerator() not in self.relations:
+            self._ideal = None
             self.relations.append(x.numerator())
 
+    def is_real(self, x: Element) -> bool:
+        """Tell whether ``x`` is known to be real for real parameters."""
+        return not self.has_complex_generators(x) and self.mirrored(x) == x
+
+    def has_complex_generators(self, x: Element) -> bool:
+        """Tell whether ``x`` involves a value of a function that may not be real."""
+        return self._has_complex and not all(self.generators[k].is_real for k in self.positions([x]))
+
     def conjugate(self, x: Any) -> Any:
-        """Return the complex conjugate, taking parameters and the values of other functions to be real."""
+        """Return the complex conjugate, taking parameters and the values of functions of them to be real."""
+        if not self.has_complex_generators(x):
+            return self.mirrored(x)
+        return self.substituted(x, self._conjugate_generator, self.numbers.conjugate, self)
+
+    def _conjugate_generator(self, position: int) -> Element:
+        g, x = self.generators[position], self.parent(self.ring.gen(position))
+        if g.is_real:
+            return 1 / x if g.imaginary else x
+        if g.kind == "exp":
+            return self.exp(g.unit * self.conjugate(g.exponent))
+        if position not in self._conjugates:
+            shown = g.base.conjugate(hold=True) if g.conjugate is None else g.conjugate
+            other = self.opaque(
+                shown, lambda balls: balls(g.enclose(balls)).conjugate(), real=False, conjugate=g.base
+            )
+            self._conjugates.update({position: other, self.positions([other])[0]: x})
+        return self._conjugates[position]
+
+    def substituted(
+        self,
+        x: Element,
+        generator: Callable[[int], Element],
+        number: Callable[[Element], Element],
+        target: Constants,
+    ) -> Element:
+        """Map ``x`` into a field, given the images of the generators by position and of the numbers."""
+        if self.ring is None:
+            return target.parent(number(x))
+        images = {k: generator(k) for k in self.positions([x])}
+        if not images:
+            return target.parent(number(self.as_number(x)))
+        parts = [x.numerator(), x.denominator()]
+        # With these powers of the images' denominators, both parts stay polynomials.
+        highest = {k: max(part.degrees()[k] for part in parts) for k in images}
+        pairs = {k: (y.numerator(), y.denominator()) for k, y in images.items()}
+
+        def image(part: MPolynomial) -> Element:
+            total = target.one.numerator() * 0
+            for counts, c in part.dict().items():
+                term = target.numbers.field(number(c))
+                for k, (above, below) in pairs.items():
+                    term *= above ** counts[k] * below ** (highest[k] - counts[k])
+                total += term
+            return target.parent(total)
+
+        return target.tidy(image(parts[0]) / image(parts[1]))
+
+    def mirrored(self, x: Element) -> Element:
+        """Return ``x`` with `-i` for `i`. This is the conjugate if the values of functions in it are real."""
         if self.numbers.i is None:
             return x
         if self.ring is None:
@@ -397,17 +320,25 @@ class Constants:
         scale = 1 / x.denominator().lc()
         return type(x)(self.parent, x.numerator() * scale, x.denominator() * scale, False, False)
 
-    def ball(self, x: Any, balls: Any) -> Any:
+    def ball(self, x: Any, balls: Any) -> ComplexBall:
         """Enclose ``x``, at the fixed values of the parameters, in one of the complex ``balls``."""
         if self.ring is None:
-            return self.numbers.ball(x, balls)
-        return self._polynomial_ball(x.numerator(), balls) / self._polynomial_ball(x.denominator(), balls)
+            value = self.numbers.ball(x, balls)
+        else:
+            value = self._polynomial_ball(x.numerator(), balls) / self._polynomial_ball(
+                x.denominator(), balls
+            )
+        # A ball around a real number must not straddle the cut of a function that is applied to it.
+        blurred = value.imag().contains_zero() and not value.imag().is_zero()
+        if blurred and self.is_real(x) and not self.parameters([x]):
+            return balls(value.real())
+        return value
 
     def _polynomial_ball(self, polynomial: Any, balls: Any) -> Any:
         total = balls.zero()
-        for powers, c in polynomial.dict().items():
+        for counts, c in polynomial.dict().items():
             term = self.numbers.ball(c, balls)
-            for position, count in powers.sparse_iter():
+            for position, count in counts.sparse_iter():
                 term *= self._generator_ball(position, balls) ** count
             total += term
         return total
@@ -424,22 +355,48 @@ class Constants:
         return self._enclosures[key]
 
     def is_zero(self, x: Any) -> bool:
-        """Decide whether ``x`` is zero for generic parameters, or refuse."""
+        """Decide whether ``x`` is zero for generic parameters, or refuse. Record it if it is not."""
+        if self.vanishes(x):
+            return True
+        if self.ring is not None and not x.numerator().is_constant():
+            self.found_nonzero.add(x.numerator())
+        return False
+
+    def vanishes(self, x: Element) -> bool:
+        """Do the test of :meth:`is_zero`, where nothing rests on ``x`` being nonzero."""
         if not x:
             return True
         if self.ring is None or x.numerator().is_constant():
             return False
-        top = self.parent(x.numerator())
-        if self.is_free([top]):
-            self.found_nonzero.add(x.numerator())
+        top = x.numerator()
+        if self.is_free([self.parent(top)]):
             return False
         for precision in _PRECISIONS:
-            if self._polynomial_ball(top.numerator(), ComplexBallField(precision)).is_nonzero():
-                self.found_nonzero.add(x.numerator())
+            if self._polynomial_ball(top, ComplexBallField(precision)).is_nonzero():
                 return False
-            if self.relations and top.numerator() in self.ring.ideal(self.relations):
+            if precision == _PRECISIONS[0] and not self._reduced([top])[0]:
                 return True
-        raise UndecidedError(f"cannot decide whether the constant {self.symbolic(top)} is zero")
+        self.tighten()
+        raise UndecidedError(f"cannot decide whether the constant {self.symbolic(self.parent(top))} is zero")
+
+    def tighten(self) -> None:
+        """Start again with all relations between exponentials and roots built in, if some are not."""
+        if self.is_loose and not self.plan.exact:
+            raise Restart(self.plan._replace(exact=True))
+
+    def _reduced(self, polynomials: list[MPolynomial]) -> list[MPolynomial]:
+        if self.dependent:
+            polynomials = self.exponentials.collected(polynomials)
+        if self.relations and self._ideal is None:
+            self._ideal = self.ring.ideal(self.relations)
+        return polynomials if self._ideal is None else [self._ideal.reduce(p) for p in polynomials]
+
+    def reduced(self, x: Element) -> Element:
+        """Return ``x`` modulo the known relations, so that it is a plain number if they make it one."""
+        if self.ring is None or self.is_free([x]):
+            return x
+        top, bottom = self._reduced([x.numerator(), x.denominator()])
+        return self.tidy(self.parent(top) / self.parent(bottom))
 
     def common_denominator(self, elements: Iterable[Any]) -> Any:
         """Return the least polynomial in the generators whose products with the elements are polynomials."""
@@ -461,6 +418,7 @@ class Constants:
     def require_nonzero(self, x: Any) -> None:
         """Refuse to go on if ``x``, which the computation took to be nonzero, is zero after all."""
         if self.is_zero(x):
+            self.tighten()
             raise UndecidedError(
                 f"the constant {self.symbolic(x)} vanishes by a relation; simplify the input"
             )

@@ -18,7 +18,7 @@ from ..algebra.fields import field_generators
 from ..algebra.ring import IntDiffAlgebra
 from ..notation.symbolic import from_symbolic
 from ..notation.syntax import Node, fresh_name, number
-from .algebraic import radical_expression
+from .algebraic import LARGEST_DEGREE, radical_expression
 from .field import Constants
 
 # The constant that each invented name of a generator stands for. A name is never reused for another.
@@ -50,6 +50,10 @@ class Subfield:
         self._field = field
         elements = [field.tidy(x) for x in elements]
         self._positions = field.positions(elements)
+        # Operators take the generators to be independent, so no relation of a low degree may be left out.
+        degree = field.exponentials.lowest_relation(self._positions) if field.is_loose else None
+        if degree is not None and degree <= LARGEST_DEGREE:
+            field.tighten()
         names = []
         for generator in (field.generators[k] for k in self._positions):
             base, unit = generator.base, generator.unit

@@ -10,12 +10,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import combinations
 from typing import Any, NamedTuple
 
-from sage.all import CBF, QQ, SR, ComplexBallField, ComplexField, I, PolynomialRing, gcd, matrix, vector
+from sage.all import QQ, SR, ComplexBallField, ComplexField, I, PolynomialRing, gcd, matrix, vector
 
 from ..constants.algebraic import real_root
 from ..constants.field import Constants, Scalar
+from ..constants.roots import roots_of, signed_square
 from ..errors import UndecidedError
 from ..notation.roots import part_at_root, root_of
 
@@ -85,7 +87,10 @@ class Block:
         field = self.field
         shown = self.symbolic({mode: field.one}, field.symbolic(point.value))
         return field.opaque(
-            shown, lambda balls: self.balls(field.ball(point.value, balls))[mode], key=(self, mode, point)
+            shown,
+            lambda balls: self.balls(field.ball(point.value, balls))[mode],
+            key=(self, mode, point),
+            real=self._is_real and field.is_real(point.value),
         )
 
     def balls(self, x: Any) -> Any:
@@ -125,7 +130,7 @@ class Block:
 
     @cached_property
     def _is_real(self) -> bool:
-        return all(self.field.conjugate(c) == c for c in self.polynomial)
+        return all(map(self.field.is_real, self.polynomial))
 
     @cached_property
     def _isolated_roots(self) -> list[_Root]:
@@ -155,7 +160,7 @@ class Block:
     def _parts_at(self, root: _Root, weight: Any) -> tuple[Any, Any]:
         """Return the real and imaginary parts of a polynomial at a root, for real coefficients."""
         field = self.field
-        if field.parameters(weight.list()) or any(field.conjugate(c) != c for c in weight):
+        if field.parameters(weight.list()) or not all(map(field.is_real, weight)):
             z = weight.parent().gen()
             terms = [(field.symbolic(c), self._parts_at(root, z**k)) for k, c in weight.dict().items()]
             return sum(c * parts[0] for c, parts in terms), sum(c * parts[1] for c, parts in terms)
@@ -242,10 +247,17 @@ def factors_of(field: Constants, polynomials: Sequence[Any]) -> dict[Any, int]:
             # Equal fractions need not have equal hashes.
             factor = next((known for known in counts if known == factor), factor)
             counts[factor] = counts.get(factor, 0) + count
+    if not field.is_free([c for factor in counts for c in factor]):
+        # Relations between the constants could give two factors a common root.
+        for first, second in combinations(counts, 2):
+            field.require_nonzero(first.resultant(second))
+    if field.plan.split_rates:
+        z = field.polynomials.gen()
+        return {z - root: count for factor, count in counts.items() for root in roots_of(field, factor)}
     merged: dict[Any, int] = {}
     while counts:
         factor, count = counts.popitem()
-        conjugate = factor.parent()([field.conjugate(c) for c in factor])
+        conjugate = factor.parent()([field.mirrored(c) for c in factor])
         other = next((known for known in counts if known == conjugate), None)
         if factor.degree() > 1 and other is not None and counts[other] == count:
             del counts[other]
@@ -298,17 +310,7 @@ def _horner(field: Constants, coefficients: Sequence[Any], x: Any) -> Any:
 
 def _square_root(field: Constants, x: Any) -> tuple[Any, bool]:
     """Return ``(root, negative)``, where the square of the root is ``-x`` if ``negative``, and else ``x``."""
-    if field.parameters([x]):
-        # With parameters, prefer oscillations unless every term is positive.
-        numbers = (x.numerator() * x.denominator()).coefficients()
-        negative = any(field.numbers.value(c).real() < 0 for c in numbers)
-    else:
-        negative = field.ball(x, CBF).real().mid() < 0
-    x = -x if negative else x
+    outside, x, negative = signed_square(field, x)
     if field.as_number(x) is not None:
-        return real_root(field.symbolic(x), 2), negative
-    outside = field.one
-    for part, sign in ((x.numerator(), 1), (x.denominator(), -1)):
-        for factor, count in part.factor():
-            outside *= field.parent(factor) ** (sign * (count // 2))
-    return field.symbolic(outside) * field.symbolic(x / outside**2).sqrt(), negative
+        return field.symbolic(outside) * real_root(field.symbolic(x), 2), negative
+    return field.symbolic(outside) * field.symbolic(x).sqrt(), negative

@@ -248,7 +248,7 @@ class Form:
 
     def cleaned(self) -> Form:
         """Drop the terms whose coefficient vanishes by a relation between constants."""
-        return Form(self.field, [(key, c) for key, c in self.terms.items() if not self.field.is_zero(c)])
+        return Form(self.field, [(key, c) for key, c in self.terms.items() if not self.field.vanishes(c)])
 
     def taylor(self, order: int) -> list[Form]:
         """Return the first Taylor coefficients at the base point."""

@@ -8,13 +8,14 @@ can be taken in them, and those of real problems are real.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from sage.all import CBF, SR, ZZ
+from sage.structure.element import Element
 
 from ..algebra.bands import accumulate
-from ..constants.field import Scalar
-from ..equations.normal_form.problem import Problem
+from ..constants.field import Constants, Scalar
+from ..notation.statement import Statement
 from ..notation.symbolic import integral_term
 from ..notation.syntax import ZERO, Node, dummy_name
 from .forms import INTEGRAL, Atom, Form
@@ -22,6 +23,15 @@ from .translation import Given
 
 # The rates in the variable of the system and in that of an integral.
 Rates = tuple[Scalar, Scalar]
+
+
+class Setting(Protocol):
+    """What the forms of a problem are measured from, and the names in its statement."""
+
+    field: Constants
+    base: Element
+    statement: Statement
+    unknowns: tuple[str, ...]
 
 
 class Wave(NamedTuple):
@@ -49,7 +59,7 @@ class Waves:
     """The coordinates for some forms of a problem. Free functions get their ``names`` here."""
 
     def __init__(
-        self, problem: Problem, forms: Iterable[Form], names: Mapping[Any, str] | None = None
+        self, problem: Setting, forms: Iterable[Form], names: Mapping[Any, str] | None = None
     ) -> None:
         self._problem, self._field, self._names = problem, problem.field, names or {}
         field = problem.field
