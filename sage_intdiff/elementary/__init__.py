@@ -1,0 +1,1 @@
+"""Calculus on symbolic expressions: zero tests, limits, integrals and differential equations."""

@@ -1,0 +1,1 @@
+"""Scalar linear differential equations with symbolic coefficients."""

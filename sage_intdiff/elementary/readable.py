@@ -1,0 +1,101 @@
+r"""
+Short forms of expressions, for people
+"""
+
+from __future__ import annotations
+
+from sage.all import SR, cos, sin
+from sage.rings.polynomial.multi_polynomial import MPolynomial as Polynomial
+from sage.structure.element import Expression
+
+from .expressions import base_and_exponent, factors, kind, mapped, product, total
+from .generators import Generators, cancelled, shortest
+
+
+def merged_powers(e: Expression) -> Expression:
+    """Write ``t^k/t`` as ``t^(k - 1)``."""
+    if kind(e) not in ("add", "mul"):
+        return e
+    e = mapped(e, merged_powers)
+    if kind(e) != "mul":
+        return e
+    powers: dict[str, tuple[Expression, Expression]] = {}
+    for base, exponent in map(base_and_exponent, factors(e)):
+        powers[str(base)] = base, exponent + powers.get(str(base), (base, 0))[1]
+    return product(base**exponent for base, exponent in powers.values())
+
+
+def _multiple_angles(sines: int, cosines: int) -> dict[int, Expression]:
+    """Write a product of waves as a sum of cosines, or for an odd number of sines of sines, of multiples."""
+    z = SR.symbol("_z")
+    laurent = ((z - 1 / z) ** sines * (z + 1 / z) ** cosines).expand()
+    scale = SR((-1) ** (sines // 2)) / 2 ** (sines + cosines)
+    return {int(n): c * scale * (2 if n else 1) for c, n in laurent.coefficients(z) if n >= 0}
+
+
+class _Writer:
+    def __init__(self, e: Expression, t: Expression) -> None:
+        self.generators = generators = Generators([e, t])
+        self.above, self.below = generators.shortest(generators.quotients[0])
+        self.variable = generators.quotients[1][0]
+        self.functions = [x for x in generators.varying(t) if x != self.variable]
+
+    def _in_factors(self, above: Polynomial, below: Polynomial) -> Expression:
+        above, below = self.generators.shortest((above, below))
+        scale = below.denominator()
+        above, below = above * scale, below * scale
+        denominator = self.generators.factored(below)
+        forms = self.generators.factored(above) / denominator, self.generators.expression(above) / denominator
+        return shortest(*forms, *([forms[1].expand()] if below.number_of_terms() == 1 else []))
+
+    def _rational(self, above: Polynomial) -> Expression:
+        """Write a quotient whose numerator has no function but the variable."""
+        above, below = cancelled(above, self.below)
+        powers = self.generators.collected(above, [self.variable])
+        whole = self._in_factors(above, below)
+        if len(powers) == 1:
+            return whole
+        return shortest(
+            total(self._in_factors(c, below) * self.generators.expression(m) for m, c in powers.items()),
+            whole,
+        )
+
+    def _by_functions(self, rows: list[tuple[Expression, Polynomial]]) -> Expression:
+        summands = [(self._rational(c), function) for function, c in rows if c]
+        return total(c * function for c, function in summands)
+
+    def _with_multiple_angles(self) -> list[tuple[Expression, Polynomial]]:
+        generators, rows = self.generators, [(SR(1), self.above)]
+        for s, c in generators.wave_pairs():
+            if s not in self.functions:
+                continue
+            angle = generators.generators[s].value.operands()[0]
+            sums: dict[str, tuple[Expression, Polynomial]] = {}
+            for function, p in rows:
+                for m, q in generators.collected(p, [s, c]).items():
+                    for n, weight in _multiple_angles(m.degree(s), m.degree(c)).items():
+                        wave = function * (sin if m.degree(s) % 2 else cos)(n * angle)
+                        sums[str(wave)] = wave, sums.get(str(wave), (wave, 0))[1] + q * weight.pyobject()
+            rows = list(sums.values())
+        return rows
+
+    def forms(self) -> list[Expression]:
+        generators, choices = self.generators, [[(SR(1), self.above)]]
+        if any(self.above.degree(s) + self.above.degree(c) > 1 for s, c in generators.wave_pairs()):
+            choices.insert(0, self._with_multiple_angles())
+        found = [
+            self._by_functions(
+                [
+                    (function * generators.expression(m), c)
+                    for function, p in rows
+                    for m, c in generators.collected(p, self.functions).items()
+                ]
+            )
+            for rows in choices
+        ]
+        return [*found, self._in_factors(self.above, self.below)]
+
+
+def readable(e: Expression, t: Expression) -> Expression:
+    """Return a short form of a function of ``t``."""
+    return shortest(*map(merged_powers, _Writer(SR(e), t).forms()))
