@@ -148,7 +148,7 @@ def test_modular_reduction_agrees_with_exact(rng, monkeypatch):
         [["p*(t*D + I + 1)"], ["q*(D - 3*t*I + t)"]],
         [["p*t*D + 1"], ["t^2*D^2 + 5"]],
         [["t^2*D^2 + 5"], ["p*t*D + 1"]],
-        [["(t*D + 1)*(t + D)"], ["(t*D + 1 + p)*(t + D)"]],
+        [["(2*t*D + 1)*(t + D)"], ["(2*t*D + 1 + p)*(t + D)"]],
         [["t + D", "I"], ["t + D", "I + p*t"], ["1", "q*D"]],
     ],
     ids=str,
