@@ -16,6 +16,8 @@ from sage.all import QQ, SR, ZZ, QQbar
 
 from ..constants.algebraic import radical_expression
 from ..constants.field import Constants, Scalar
+from ..constants.generators import text_key
+from ..constants.roots import numbered_roots
 from ..errors import UnsupportedError
 from ..limits import check_limit
 from ..notation.printing import quote
@@ -51,7 +53,7 @@ class Given:
 
     def __init__(self, expression: Any, variable: Any) -> None:
         self.expression, self.variable = expression, variable
-        self._text = str(expression)
+        self._text = text_key(expression)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Given) and self._text == other._text
@@ -60,7 +62,7 @@ class Given:
         return hash(self._text)
 
     def __str__(self) -> str:
-        return self._text
+        return str(self.expression)
 
     def derivative(self, order: int) -> Any:
         """Return a derivative, as an expression in the variable."""
@@ -348,6 +350,10 @@ class Translator:
 
     def _call(self, name: str, arguments: list[Form]) -> Form:
         field = self.field
+        values = [argument.as_constant() for argument in arguments]
+        if name == "root_of" and all(value is not None for value in values):
+            roots = numbered_roots(field, field.polynomials(values[1:]).monic())
+            return Form.constant(field, roots[ZZ(field.as_rational(values[0]))])
         if name not in ELEMENTARY or len(arguments) != 1:
             raise _NotClosed
         [argument] = arguments
@@ -361,10 +367,9 @@ class Translator:
             halves = {"c": (up + down).scaled(field.one / 2), "s": (up - down).scaled(1 / (2 * unit))}
             above, below = (halves.get(part, Form.constant(field, 1)) for part in QUOTIENTS[name.rstrip("h")])
             return above * self._inverse(below)
-        value = argument.as_constant()
-        if value is None:
+        if values[0] is None:
             raise _NotClosed
-        return Form.constant(field, self._special_value(name, value))
+        return Form.constant(field, self._special_value(name, values[0]))
 
     def _special_value(self, name: str, value: Any) -> Any:
         field = self.field
@@ -381,7 +386,7 @@ class Translator:
         shown = SR(getattr(sage, name)(field.symbolic(value)))
         if shown.is_infinity():
             raise ZeroDivisionError
-        if shown.operator() is not getattr(sage, name):
+        if str(shown.operator()) != name:
             return self.constant(from_symbolic(shown))
         return field.opaque(shown, lambda balls: getattr(field.ball(value, balls), name)())
 
