@@ -1,0 +1,1 @@
+"""Values, eigenvalues and the check of an answer. Reads syntax trees only."""
