@@ -1,0 +1,152 @@
+r"""
+The search for multipliers that make a generator superfluous
+
+Rows `g_1, \dots, g_m` *absorb* `g_k` if the `g_i + \lambda_i g_k` with `i \neq k` generate the same module.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from random import Random
+from typing import NamedTuple
+
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.rational_field import QQ
+from sage.structure.element import Element, Matrix
+
+from ...plural.algebra import GAlgebra
+from ...plural.notation import Terms, terms_of
+from ...progress import report
+from ..backend import Backend
+from ..matrices import from_rows, printed_size, rows_of
+from ..ore.groebner import GroebnerBackend
+
+_PRIME = 536870909
+_SINGLE_TERMS = 24
+_SUMS = 4
+# A trial ends once its partial basis is this long as text, times the square of the stage.
+_TRIAL_LENGTH = 4000
+
+
+class Absorption(NamedTuple):
+    """The number of the row that goes, and its multiplier for each row; its own is 0."""
+
+    row: int
+    multipliers: list[Element]
+
+    def applied(self, G: Matrix) -> Matrix:
+        """Return the rows that are left."""
+        rows = rows_of(G)
+        changed = (
+            [a + factor * b for a, b in zip(row, rows[self.row])] if factor else row
+            for i, (row, factor) in enumerate(zip(rows, self.multipliers))
+            if i != self.row
+        )
+        return from_rows(G.base_ring(), G.ncols(), changed)
+
+
+def random_operator(backend: Backend, degree: int, terms: int, rng: Random) -> Element:
+    """Return a sum of some monomials, with small coefficients."""
+    monomials = backend.monomials(degree, degree)
+    chosen = rng.sample(monomials, min(terms, len(monomials)))
+    return sum(
+        (backend.ring(rng.choice([-1, 1]) * rng.randint(1, terms)) * a for a in chosen), backend.ring(0)
+    )
+
+
+def _candidates(backend: Backend, G: Matrix, stage: int, rng: Random) -> list[Absorption]:
+    """Return no multipliers at all, then single terms, then sums that grow with the stage."""
+    count, zero = G.nrows(), backend.ring.zero()
+    order = sorted(range(count), key=lambda k: printed_size(rows_of(G)[k]))
+    found = [Absorption(k, [zero] * count) for k in order]
+    letters = [*backend.monomials(0, 1), *backend.monomials(1, 0)[1:]]
+    singles = [(a, k, i) for a in dict.fromkeys(letters) for k in order for i in order if i != k]
+    for place in sorted(rng.sample(range(len(singles)), min(len(singles), _SINGLE_TERMS))):
+        a, k, i = singles[place]
+        found.append(Absorption(k, [a if j == i else zero for j in range(count)]))
+    for attempt in range(_SUMS if stage else 0):
+        k, degree = order[attempt % count], rng.randint(0, (stage + 1) // 2)
+        sums = [
+            zero if j == k else random_operator(backend, degree, 1 + degree**2, rng) for j in range(count)
+        ]
+        found.append(Absorption(k, sums))
+    return found
+
+
+def _specialized(c: Element, depth: int = 0) -> Element:
+    """Return a scalar at fixed rational values of its parameters."""
+    if not isinstance(c.parent(), FractionField_generic):
+        return QQ(c)
+
+    def value(p: Element) -> Element:
+        total = QQ.zero()
+        for power, x in terms_of(p).items():
+            term = _specialized(x, depth + 1)
+            for i, k in enumerate(power):
+                term *= pow(7, 11 + i + 50 * depth, 100003) ** k
+            total += term
+        return total
+
+    return value(c.numerator()) / value(c.denominator())
+
+
+def _modular_terms(terms: Terms) -> Terms:
+    return {power: QQ(_specialized(c) % _PRIME) for power, c in terms.items()}
+
+
+def _likely(backend: GroebnerBackend, G: Matrix, candidates: Sequence[Absorption], stage: int) -> int | None:
+    """Return the first candidate that a Gröbner basis up to a degree confirms, if possible modulo a prime."""
+    algebra, count = backend.algebra, G.nrows()
+    data = [backend.term_rows(rows) for rows in (rows_of(G), [c.multipliers for c in candidates])]
+    try:
+        relations = {pair: (_specialized(c), _modular_terms(d)) for pair, (c, d) in algebra.relations.items()}
+        data = [[list(map(_modular_terms, row)) for row in rows] for rows in data]
+        algebra = GAlgebra(QQ, algebra.weights, relations)
+        switch = (
+            f"def exact = basering; list parts = ringlist(exact); parts[1] = {_PRIME}; def modular = ring(parts);"
+            "setring modular; module G = imap(exact, G); module L = imap(exact, L);"
+        )
+    except (TypeError, ZeroDivisionError):
+        switch = ""
+    # Singular's commutative algorithm can loop under a degree bound, and is quick without one.
+    least = 0 if backend.is_commutative else max(degree_of(backend, G), 1)
+    lines = algebra.run(f"""
+        {algebra.module("G", data[0], G.ncols())}{algebra.module("L", data[1], count)}{switch}
+        intvec gone = {",".join(str(c.row + 1) for c in candidates)}; module H; module B; int i; int j; int d;
+        matrix factors = matrix(L, {count}, size(gone));
+        for (j = 1; j <= size(gone); j++) {{
+          H = G; H[gone[j]] = 0;
+          for (i = 1; i <= {count}; i++) {{ H[i] = H[i] + factors[i, j] * G[gone[j]]; }}
+          for (d = {least}; d <= {least and least + stage}; d++) {{
+            degBound = d; B = std(H); degBound = 0; attrib(B, "isSB", 1);
+            if (reduce(G[gone[j]], B) == 0) {{ print(j - 1); return(); }}
+            if (size(string(B)) > {_TRIAL_LENGTH * (stage + 1) ** 2}) {{ break; }}
+          }}
+        }}""")
+    return int(lines[0]) if lines else None
+
+
+def degree_of(backend: Backend, G: Matrix) -> int:
+    """Return the highest weighted degree of an entry over a G-algebra, and 0 over other rings."""
+    if not isinstance(backend, GroebnerBackend):
+        return 0
+    return backend.algebra.degree(list(map(backend.terms, G.list())))
+
+
+def absorptions(backend: Backend, G: Matrix, stages: Iterable[int]) -> Iterator[Absorption]:
+    """
+    Yield absorptions of a row of ``G``; each stage tries larger multipliers and a higher degree.
+
+    Over a G-algebra they hold modulo a prime, and callers prove them. The stages bound the work by degrees
+    and not by time, so the result is the same on every machine.
+    """
+    rng = Random(0)
+    for stage in stages:
+        report(f"searching multipliers for {G.nrows()} generators, stage {stage}")
+        candidates = _candidates(backend, G, stage, rng)
+        if isinstance(backend, GroebnerBackend):
+            first = _likely(backend, G, candidates, stage)
+            yield from [] if first is None else [candidates[first]]
+        else:
+            fresh = candidates[-_SUMS:] if stage else candidates
+            yield from (c for c in fresh if backend.contains(c.applied(G), G[c.row : c.row + 1, :]))

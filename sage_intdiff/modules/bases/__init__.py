@@ -1,0 +1,1 @@
+"""Bases of free modules, normal forms and isomorphisms."""
