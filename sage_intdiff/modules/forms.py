@@ -5,14 +5,17 @@ Factorizations and block forms from a morphism
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
+from sage.structure.element import Matrix
+
+from ..errors import NoSolutionError, UnsupportedError
 from ..linear.backend import Backend
 from ..linear.matrices import beside, identity, product, rows_of, stacked, submatrix
 from ..linear.records import Record
 from .homology import natural_number
 from .projectors import lifted_idempotent
-from .simplify import free_basis
 
 
 class Factorization(Record):
@@ -72,7 +75,14 @@ class BlockForm(Record):
         return r"\text{no block form was found}" if self.reason else f"V R U^{{-1}} = {self.matrix._latex_()}"
 
 
-_NO_BASIS = "it needs a basis of a module that may not be free, and none was found"
+def _basis(backend: Backend, G: Matrix) -> Matrix:
+    from .bases.free import free_basis
+
+    return free_basis(backend, G)
+
+
+def _no_basis(error: Exception) -> str:
+    return f"it needs a basis of a kernel or an image, but {error}"
 
 
 def _missing(reason: str, known: Any) -> BlockForm:
@@ -92,30 +102,37 @@ def _form(backend: Backend, R: Any, U: list[Any], V: list[Any], known: Any) -> B
     return BlockForm(stacked(*U), stacked(*V), inverse, result, blocks, None, known)
 
 
-def _kernel_first(backend: Backend, P: Any) -> list[Any] | None:
+def _kernel_first(backend: Backend, P: Matrix) -> list[Matrix]:
     """Return a basis of the left kernel, and rows that complete it to a unimodular matrix."""
-    kernel = free_basis(backend, backend.left_kernel(P))
-    image = None if kernel is None else free_basis(backend, P)
-    return None if image is None else [kernel, backend.solve_left(P, image)]
+    return [_basis(backend, backend.left_kernel(P)), backend.solve_left(P, _basis(backend, P))]
 
 
-def _eigenbases(backend: Backend, P: Any) -> list[Any] | None:
+def _eigenbases(backend: Backend, P: Matrix) -> list[Matrix]:
     """Return bases of the kernel and of the image of an idempotent matrix."""
-    bases = [free_basis(backend, X) for X in (identity(backend.ring, P.nrows()) - P, P)]
-    return None if any(basis is None for basis in bases) else bases
+    return [_basis(backend, X) for X in (identity(backend.ring, P.nrows()) - P, P)]
 
 
 def _is_idempotent(P: Any) -> bool:
     return product(P, P).list() == P.list()
 
 
-def _separating_rows(backend: Backend, R: Any, P: Any) -> list[Any] | None:
+def _regenerating_rows(backend: Backend, R: Matrix, P: Matrix) -> list[Matrix]:
+    """Separate dependent relations whose module is free: a basis of it, and zero rows."""
+    syzygies, chosen = _kernel_first(backend, R)
+    S = product(chosen, R)
+    kernel, image = _eigenbases(backend, backend.solve_left(S, product(S, P)))
+    return [product(kernel, chosen), stacked(product(image, chosen), syzygies)]
+
+
+def _separating_rows(backend: Backend, R: Matrix, P: Matrix, given: Matrix | None) -> list[Matrix]:
     """Return the parts of a unimodular matrix that take the relations into the kernel and the image of ``P``."""
     one = identity(backend.ring, R.nrows())
     images = rows_of(product(R, P))
     parts = [[i for i, row in enumerate(rows_of(R)) if any(images[i]) == kind] for kind in (False, True)]
     if all(images[i] == rows_of(R)[i] for i in parts[1]):
         return [submatrix(one, part) for part in parts]
+    if given is not None and _is_idempotent(given) and product(given, R).list() == product(R, P).list():
+        return _eigenbases(backend, given)
     # Q is unique, and then idempotent, only for independent relations; redundant ones become zero rows.
     kept = list(range(R.nrows()))
     for i in reversed(range(R.nrows())):
@@ -123,9 +140,9 @@ def _separating_rows(backend: Backend, R: Any, P: Any) -> list[Any] | None:
             kept.remove(i)
     S, chosen = submatrix(R, kept), submatrix(one, kept)
     Q = backend.solve_left(S, product(S, P))
-    bases = _eigenbases(backend, Q) if _is_idempotent(Q) else None
-    if bases is None:
-        return None
+    if not _is_idempotent(Q):
+        return _regenerating_rows(backend, R, P)
+    bases = _eigenbases(backend, Q)
     dropped = [i for i in range(R.nrows()) if i not in kept]
     zeros = submatrix(one, dropped) - product(backend.solve_left(S, submatrix(R, dropped)), chosen)
     return [product(bases[0], chosen), stacked(product(bases[1], chosen), zeros)]
@@ -202,11 +219,18 @@ class MorphismForms:
         backend, R = self._backend, self.domain().relations()
         yield from filter(_is_idempotent, (self.P(), backend.reduced(R, self.P())))
         # The generators of the two parts are often a basis of the free module already.
-        forward = [f.P() for f in self.decomposition().projections()]
+        parts = self.decomposition()
+        forward = [f.P() for f in parts.projections()]
         if sum(F.ncols() for F in forward) == R.ncols():
             U = backend.solve_left(beside(*forward), identity(backend.ring, R.ncols()))
             if U is not None and product(beside(*forward), U).is_one():
                 yield product(forward[1], submatrix(U, range(forward[0].ncols(), R.ncols())))
+        # A basis of a free part lifts to the free module, with no bound.
+        for is_image, part in enumerate(parts):
+            with suppress(NoSolutionError, UnsupportedError):
+                Q, T = part.parametrization(injective=True), part.flat_output()
+                P = product(forward[is_image], Q, T, parts.inclusions()[is_image].P())
+                yield P if is_image else identity(backend.ring, R.ncols()) - P
         yield from lifted_idempotent(backend, R, self.P(), order, degree)
 
     def idempotent(self: Any, order: int = 1, degree: int = 1) -> Any | None:
@@ -249,9 +273,12 @@ class MorphismForms:
         reason = "the matrix P is injective"
         for f in (self, self._with(backend.reduced(self.codomain().relations(), self.P()))):
             if backend.left_kernel(f.P()).nrows():
-                U, V, reason = _kernel_first(backend, f.P()), _kernel_first(backend, f.Q()), _NO_BASIS
-                if U is not None and V is not None:
-                    return _form(backend, R, U, V, known)
+                try:
+                    return _form(
+                        backend, R, _kernel_first(backend, f.P()), _kernel_first(backend, f.Q()), known
+                    )
+                except (NoSolutionError, UnsupportedError) as error:
+                    reason = _no_basis(error)
         return _missing(reason, known)
 
     def block_diagonal_form(self: Any, order: int = 1, degree: int = 1) -> BlockForm:
@@ -273,8 +300,10 @@ class MorphismForms:
         backend, R, known = self._backend, self.domain().relations(), self.decomposition()
         reason = "the projector has no idempotent matrix within the bounds, as far as the search goes"
         for P in self._idempotent_matrices(natural_number(order, "order"), natural_number(degree, "degree")):
-            U, reason = _eigenbases(backend, P), _NO_BASIS
-            V = None if U is None else _separating_rows(backend, R, P)
-            if U is not None and V is not None:
-                return _form(backend, R, U, V, known)
+            try:
+                return _form(
+                    backend, R, _eigenbases(backend, P), _separating_rows(backend, R, P, self._Q), known
+                )
+            except (NoSolutionError, UnsupportedError) as error:
+                reason = _no_basis(error)
         return _missing(reason, known)

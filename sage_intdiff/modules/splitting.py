@@ -8,11 +8,15 @@ summand if it is shorter. Eliminating generators first would make the entries, a
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
+from ..errors import NoSolutionError, UnsupportedError
 from ..linear.matrices import identity, printed_size, product, rows_of, stacked, submatrix
 from ..progress import report
+from .bases.changes import composed
+from .bases.free import Freeness
 from .hom import bounds_up_to, check_bounds, compatible_matrices, independent_modulo, monomials_within
 from .projectors import idempotents_in, spectral_projectors
 from .resolution import FreeResolution
@@ -29,10 +33,6 @@ class Summand(NamedTuple):
 
     projector: Any
     change: Change
-
-
-def _after(first: Change, second: Change) -> Change:
-    return Change(second.relations, product(first.forward, second.forward), product(second.back, first.back))
 
 
 def _size(R: Any) -> int:
@@ -64,7 +64,7 @@ def image_of(module: Any, P: Any) -> Change:
     if backend.is_domain:
         one = identity(backend.ring, R.ncols())
         candidates.append(Change(stacked(R, one - P), one, P))
-    changes = [_after(change, simplified(backend, change.relations)) for change in candidates]
+    changes = [composed(backend, change, simplified(backend, change.relations)) for change in candidates]
     if _size(changes[0].relations) > 1:
         changes += _cyclic_presentations(module, P)
     relations, forward, back = min(changes, key=lambda c: (_size(c.relations), c.relations.ncols()))
@@ -186,16 +186,23 @@ class _Search:
             if not own._vanishes(one - P):
                 halves = [image_of(own, X) for X in (P, one - P)]
                 if not own.rank() or sum(_size(half.relations) for half in halves) < _size(R):
-                    return [self._summand(_after(summand.change, half)) for half in halves]
+                    return [self._summand(composed(self.backend, summand.change, half)) for half in halves]
         return None
 
     def _split(self, summand: Summand) -> list[Summand] | None:
         blocks = _visible_blocks(summand.change.relations)
         if len(blocks) > 1:
-            blocks = [_after(block, simplified(self.backend, block.relations)) for block in blocks]
-            return [self._summand(_after(summand.change, block)) for block in blocks]
+            blocks = [
+                composed(self.backend, block, simplified(self.backend, block.relations)) for block in blocks
+            ]
+            return [self._summand(composed(self.backend, summand.change, block)) for block in blocks]
         if not summand.change.relations.nrows():
             return None
+        # Splitting off one free summand at a time could leave a part of rank 1 that is not free.
+        if self.backend.is_domain:
+            with suppress(NoSolutionError, UnsupportedError):
+                basis = Freeness(self.backend, summand.change.relations).basis()
+                return [Summand(summand.projector, composed(self.backend, summand.change, basis))]
         P = next(self._projectors(summand), None)
         if P is None:
             return self._plain_halves(summand)
@@ -223,7 +230,7 @@ def summands(module: Any, order: int, degree: int, denominator: Any) -> list[Cha
     backend = module._backend
     check_bounds(backend, order, degree)
     parts = [
-        _after(block, part)
+        composed(backend, block, part)
         for block in _visible_blocks(module.relations())
         for part in _Search(module._presented(block.relations), order, degree, denominator).parts()
     ]
