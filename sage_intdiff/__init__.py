@@ -28,6 +28,8 @@ from .linear.functions import (
     solve_left,
     solve_right,
 )
+from .linear.generators.two import two_generators
+from .modules.bases.jacobson import jacobson_form
 from .modules.calculus import apply_matrix, formal_adjoint
 from .modules.presented import PresentedModule
 from .modules.torsion import generalized_inverse, torsion_decomposition
@@ -55,6 +57,7 @@ __all__ = [
     "generalized_inverse",
     "intdiff_solve",
     "involution",
+    "jacobson_form",
     "left_inverse",
     "left_kernel",
     "limits",
@@ -64,6 +67,7 @@ __all__ = [
     "solve_left",
     "solve_right",
     "torsion_decomposition",
+    "two_generators",
 ]
 
 keep_earlier_names()
