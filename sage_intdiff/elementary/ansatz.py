@@ -17,7 +17,11 @@ from sage.structure.element import Expression
 
 from .context import check_time
 from .expressions import distinct, kind, product, total
-from .generators import Generators, irreducible_factors, normal
+from .generators import (
+    Generators,
+    irreducible_factors,
+    normal,
+)
 
 Operator = Sequence[Expression]
 #: A function, and the highest power of the variable that multiplies it.

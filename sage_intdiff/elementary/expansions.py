@@ -100,6 +100,10 @@ class Expander:
                 return found
         return -sign(power + a.q) or (a.m > 0) - (a.m < 0)
 
+    def outgrows(self, a: Scale, b: Scale) -> bool:
+        """Tell whether ``b/a`` tends to zero."""
+        return self.trend(self._times(b, self._raised(a, SR(-1)))) < 0
+
     def _trimmed(self, pairs: Iterable[tuple[Scale, Expression]], errors: Iterable[Scale]) -> Series:
         check_time()
         bounds: dict[tuple[str, str], Scale] = {}
@@ -146,10 +150,7 @@ class Expander:
             raise _TooShort
         first = next(iter(known))
         for scale in known:
-            if (
-                scale.family != first.family
-                and self.trend(self._times(first, self._raised(scale, SR(-1)))) < 0
-            ):
+            if scale.family != first.family and self.outgrows(scale, first):
                 first = scale
         c = normal(known.pop(first))
         note_nonzero(c)
@@ -334,16 +335,36 @@ def behaviour(
     regular = [is_regular_at(f, t, point) for f in functions]
 
     def job(expand: Expander) -> tuple[list[Expression], list[list[Expression]]]:
-        found = [
-            ({}, substituted(f, t, point) if f.has(t) else f)
+        expansions = [
+            _constant(substituted(f, t, point) if f.has(t) else f)
             if plain
-            else expand.split(expand(_localized(f, t, point, side)))[:2]
+            else expand(_localized(f, t, point, side))
             for f, plain in zip(functions, regular)
         ]
+        excluded = _excluded(expansions, expand)
+        found = [expand.split(_constant(SR(0)) if k in excluded else x)[:2] for k, x in enumerate(expansions)]
         scales = dict.fromkeys(scale for large, _ in found for scale in large)
-        return [c for _, c in found], [[large.get(scale, SR(0)) for large, _ in found] for scale in scales]
+        rows = [[large.get(scale, SR(0)) for large, _ in found] for scale in scales]
+        return [c for _, c in found], rows + [[SR(int(j == k)) for j in range(len(found))] for k in excluded]
 
     return _with_enough_terms(job)
+
+
+def _excluded(expansions: Sequence[Series], expand: Expander) -> list[int]:
+    """Return the functions, such as the Airy function Bi, whose errors are large but which outgrow all others."""
+    found: list[int] = []
+    rough = [
+        k for k, series in enumerate(expansions) if any(expand.trend(error) >= 0 for error in series.errors)
+    ]
+    for _ in rough:
+        for k in (k for k in rough if k not in found):
+            scale = expand.leading(expansions[k])[0]
+            others = [x for j, x in enumerate(expansions) if j != k and j not in found]
+            if expand.trend(scale) > 0 and all(
+                expand.outgrows(scale, y) for x in others for y in (*x.known, *x.errors)
+            ):
+                found.append(k)
+    return found
 
 
 def limit(e: Expression, t: Expression, point: Expression, side: int = 1) -> Expression | None:

@@ -199,3 +199,8 @@ def substituted(e: Expression, t: Expression, value: Expression) -> Expression:
 def size(e: Expression) -> int:
     """Return the length of the printed form."""
     return len(str(e))
+
+
+def looks_negative(e: Expression) -> bool:
+    """Tell whether an expression prints with a leading minus sign."""
+    return str(e).startswith("-")

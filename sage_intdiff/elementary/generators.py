@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from sage.all import QQ, SR, ZZ, I, PolynomialRing, cos, exp, gamma, gcd, log, pi, sin
+from sage.all import QQ, SR, ZZ, I, PolynomialRing, cos, exp, gcd, sin
 from sage.rings.polynomial.multi_polynomial import MPolynomial as Polynomial
 from sage.rings.rational import Rational
 from sage.structure.element import Expression
@@ -21,6 +21,7 @@ from sage.structure.parent import Parent
 from ..errors import UnsupportedError
 from .context import check_time
 from .expressions import factors, is_integer, kind, mapped, product, rational, size, terms, total
+from .identities import LARGEST_FACTORED, simpler_call
 
 #: A numerator and a denominator.
 Quotient = tuple[Polynomial, Polynomial]
@@ -31,23 +32,6 @@ Tree = tuple
 _HIGHEST_MULTIPLE = {"power": 48, "wave": 8, "root": 120}
 _MOST_TERMS = 3000
 _HIGHEST_DEGREE = 1000
-_LARGEST_FACTORED = 10**24
-
-_REWRITTEN = {
-    "tan": lambda x: sin(x) / cos(x),
-    "cot": lambda x: cos(x) / sin(x),
-    "sec": lambda x: 1 / cos(x),
-    "csc": lambda x: 1 / sin(x),
-    "sinh": lambda x: (exp(x) - exp(-x)) / 2,
-    "cosh": lambda x: (exp(x) + exp(-x)) / 2,
-    "tanh": lambda x: (exp(2 * x) - 1) / (exp(2 * x) + 1),
-    "coth": lambda x: (exp(2 * x) + 1) / (exp(2 * x) - 1),
-    "sech": lambda x: 2 * exp(x) / (exp(2 * x) + 1),
-    "csch": lambda x: 2 * exp(x) / (exp(2 * x) - 1),
-}
-#: The signs in C(n + 1) = a*2*n/x*C(n) + b*C(n - 1).
-_BESSEL_SIGNS = {"bessel_J": (1, -1), "bessel_Y": (1, -1), "bessel_I": (-1, 1), "bessel_K": (1, 1)}
-_ODD = ("erf", "erfi", "arctan", "arcsin", "arcsinh", "arctanh", "sin_integral")
 
 
 class Generator(NamedTuple):
@@ -61,11 +45,6 @@ class Generator(NamedTuple):
 def _ring(count: int) -> Parent:
     # In this order the relations are a Gröbner basis, since each generator comes before those that it involves.
     return PolynomialRing(QQ, count, "g", order="lex")
-
-
-def looks_negative(e: Expression) -> bool:
-    """Tell whether an expression prints with a leading minus sign."""
-    return str(e).startswith("-")
 
 
 def _multiples(e: Expression) -> Iterator[tuple[Rational, Expression]]:
@@ -89,44 +68,6 @@ def _units(multiples: set[Rational], highest: int) -> dict[Rational, list[tuple[
         groups.append([x]) if group is None else group.append(x)
     units = {x: gcd(group) for group in groups for x in group}
     return {q: [(units[abs(x)], int(x / units[abs(x)])) for x in row] for q, row in pieces.items()}
-
-
-def _bessel_step(e: Expression) -> Expression | None:
-    """Bring the order of a Bessel function nearer to the two that are kept."""
-    (order, x), (a, b) = e.operands(), _BESSEL_SIGNS[kind(e)]
-    shift, function = total(x for x in terms(order.expand()) if x.is_numeric()), e.operator()
-    if (q := rational(shift)) is None or 0 <= q < 2 or abs(q) > 8:
-        return None
-    if q >= 2:
-        return a * 2 * (order - 1) / x * function(order - 1, x) + b * function(order - 2, x)
-    return b * (function(order + 2, x) - a * 2 * (order + 1) / x * function(order + 1, x))
-
-
-def _gamma_step(x: Expression) -> Expression | None:
-    """Bring the argument of the gamma function between 0 and 1, and below 1/2 if its sine is a square root."""
-    shift = rational(total(x for x in terms(x.expand()) if x.is_numeric()))
-    if shift is None or abs(shift) > 20:
-        return None
-    if shift >= 1 or shift < 0:
-        return (x - 1) * gamma(x - 1) if shift > 0 else gamma(x + 1) / x
-    reflected = x.is_numeric() and 2 * shift > 1 and shift.denominator() in (3, 4, 6)
-    return pi / sin(pi * x) / gamma(1 - x) if reflected else None
-
-
-def _simpler_call(e: Expression) -> Expression | None:
-    """Return a function value in terms of more basic ones, if there is a rule."""
-    name, x = kind(e), e.operands()[-1]
-    if name in _REWRITTEN:
-        return _REWRITTEN[name](x)
-    if name in _BESSEL_SIGNS:
-        return _bessel_step(e)
-    if name == "gamma" and len(e.operands()) == 1:
-        return _gamma_step(x)
-    if name in _ODD and looks_negative(x) and not looks_negative(-x):
-        return -e.operator()(-x) if kind(SR(e.operator()(-x))) == name else None
-    if name == "log" and (q := rational(x)) is not None and 0 < q.height() < _LARGEST_FACTORED and q > 0:
-        return None if q in ZZ and ZZ(q).is_prime() else total(n * log(SR(p)) for p, n in q.factor())
-    return None
 
 
 class Generators:
@@ -192,7 +133,7 @@ class Generators:
             e = mapped(e, normal)
             if kind(e) != name:
                 return self._tree(e)
-            if (simpler := _simpler_call(e)) is not None:
+            if (simpler := simpler_call(e)) is not None:
                 return self._tree(SR(simpler))
         return self._leaf("atom", e, SR(1), QQ(1))
 
@@ -206,7 +147,7 @@ class Generators:
 
     def _power(self, base: Expression, exponent: Expression) -> Tree:
         number = rational(product(x for x in factors(base) if x.is_numeric()))
-        if number and abs(number) != 1 and number.height() < _LARGEST_FACTORED:
+        if number and abs(number) != 1 and number.height() < LARGEST_FACTORED:
             bases = [(SR(p), n) for p, n in abs(number).factor()] + [(base / abs(number), 1)]
         else:
             bases = [(base, 1)]
@@ -308,7 +249,7 @@ class Generators:
         if p.number_of_terms() <= 1:
             return self.expression(p)
         unit, found = irreducible_factors(p)
-        return held_product(unit, [self.expression(q) ** n for q, n in found])
+        return product(self.expression(q) ** n for q, n in found) * unit
 
     def varying(self, t: Expression) -> list[Polynomial]:
         """Return the variables whose generators depend on ``t``."""
@@ -381,6 +322,8 @@ def cancelled(above: Polynomial, below: Polynomial) -> Quotient:
 
 def irreducible_factors(p: Polynomial) -> tuple[Rational, list[tuple[Polynomial, int]]]:
     """Return a number, and factors with coprime integer coefficients. A huge polynomial is left whole."""
+    if p.is_constant():
+        return p.lc(), []
     whole = p.number_of_terms() > 200 or p.degree() > 100 and p.number_of_terms() > 1
     found = [(q / gcd(q.coefficients()), n) for q, n in ([(p, 1)] if whole else p.factor())]
     unit = p.lc()
@@ -389,26 +332,34 @@ def irreducible_factors(p: Polynomial) -> tuple[Rational, list[tuple[Polynomial,
     return unit, found
 
 
-def held_product(unit: Rational, multiplicands: Sequence[Expression]) -> Expression:
-    """Return a product. The number comes last, or Sage would multiply the first sum out."""
-    return product(multiplicands) * unit
-
-
 def normal(e: Expression) -> Expression:
     """Return an expression as one quotient in lowest terms, with its denominator factored."""
     e = SR(e)
     if e.operator() is None:
         return e
-    generators = Generators([e])
-    above, below = generators.shortest(generators.quotients[0])
-    return generators.expression(above) / generators.factored(below)
+    above, below = numerator_and_denominator(e)
+    return above / below
 
 
-def factored(e: Expression) -> Expression:
-    """Return an expression as a product of powers of irreducible factors."""
+def factor_list(e: Expression) -> list[Expression]:
+    """Return a rational number and powers of irreducible expressions, whose product is ``e``."""
+    generators = Generators([e])
+    (a, above), (b, below) = map(irreducible_factors, generators.shortest(generators.quotients[0]))
+    powers = [*above, *((p, -n) for p, n in below)]
+    return [SR(a / b), *(x for p, n in powers for x in factors(generators.expression(p) ** n))]
+
+
+def split_constant(e: Expression, t: Expression) -> tuple[Expression, Expression]:
+    """Return the product of the irreducible factors without ``t``, and that of the others."""
+    found = factor_list(e)
+    return product(x for x in found if not x.has(t)), product(x for x in found if x.has(t))
+
+
+def numerator_and_denominator(e: Expression) -> tuple[Expression, Expression]:
+    """Return the two sides of an expression as a quotient in lowest terms."""
     generators = Generators([e])
     above, below = generators.shortest(generators.quotients[0])
-    return generators.factored(above) / generators.factored(below)
+    return generators.expression(above), generators.factored(below)
 
 
 def shortest(*forms: Expression) -> Expression:

@@ -49,7 +49,7 @@ from .expressions import (
     terms,
     total,
 )
-from .generators import Generators, normal
+from .generators import Generators, normal, numerator_and_denominator
 from .intervals import Interval, compare
 from .maxima import integral_candidate
 from .polynomials import coefficients, seems_negative, some_root
@@ -123,7 +123,7 @@ def _by_ansatz(h: Expression, g: Expression, t: Expression) -> Expression | None
     if (found := solve_in_span(_D, h * g, shapes, t).particular) is not None:
         return found
     inner = [x.diff(t) for x in parts(g) if kind(x) in _BY_PARTS and x.has(t)]
-    poles = distinct(p for x in (g, *inner) for p in zero_factors(1 / normal(x).denominator(False), t))
+    poles = distinct(p for x in (g, *inner) for p in zero_factors(numerator_and_denominator(x)[1], t))
     extras = list(_special_functions(h * g, poles, t))
     if all(kind(x) != "exp" for x in factors(h)):
         extras += [x for p in poles for x in _logarithms(p, t)]
@@ -333,18 +333,14 @@ def definite_integral(f: Expression, t: Expression, lower: Expression, upper: Ex
     interval = Interval(t, lower, upper)
     if not interval.is_analytic(f):
         raise UnsupportedError(f"{f} may be singular between {lower} and {upper}")
-    F, rest = closed_part(f, interval)
-    with attempt():
-        top, bottom = limit(F, t, upper, -1), limit(F, t, lower, 1)
-        if top is not None and bottom is not None and interval.is_analytic(rest):
-            if (
-                rest.is_trivial_zero()
-                or _converges(rest, interval, lower, 1)
-                and _converges(rest, interval, upper, -1)
-            ):
+    for F, rest in (closed_part(f, interval), (SR(0), f)):
+        with attempt():
+            top, bottom = limit(F, t, upper, -1), limit(F, t, lower, 1)
+            converges = interval.is_analytic(rest) and all(
+                _converges(rest, interval, end, side) for end, side in ((lower, 1), (upper, -1))
+            )
+            if converges and top is not None and bottom is not None:
                 return normal(top - bottom + _held_from(rest, t, lower, upper))
-    if _converges(f, interval, lower, 1) and _converges(f, interval, upper, -1):
-        return _held_from(f, t, lower, upper)
     raise UnsupportedError(f"the integral of {f} from {lower} to {upper} may diverge")
 
 
@@ -354,7 +350,7 @@ def exponential_of_integral(rate: Expression, interval: Interval) -> Expression:
     rate = normal(rate)
     # Whole powers need no sign and no branch, so their zeros may lie in the interval.
     whole = SR(1)
-    for p in zero_factors(1 / rate.denominator(False), t):
+    for p in zero_factors(numerator_and_denominator(rate)[1], t):
         for n in _residues(rate, p, t):
             whole, rate = whole * p**n, normal(rate - n * p.diff(t) / p)
     exponent = total(term for term in terms(antiderivative(rate, interval).expand()) if term.has(t))

@@ -124,10 +124,9 @@ class Interval(NamedTuple):
     def _is_outside(self, root: Expression, p: Expression) -> bool:
         if self.lower.is_infinity() and self.upper.is_infinity():
             return False
-        if symbols(root) and symbols(slope := p.diff(self.t)) and not self.upper.is_infinity():
-            if not self.lower.is_infinity():
-                first = sign(substituted(p, self.t, self.lower)) or sign(slope)
-                return sign(substituted(p, self.t, self.upper), first) in (0, first)
+        if symbols(slope := p.diff(self.t)) and not self.upper.is_infinity() and not self.lower.is_infinity():
+            first = sign(substituted(p, self.t, self.lower)) or sign(slope)
+            return sign(substituted(p, self.t, self.upper), first) in (0, first)
         if not self.lower.is_infinity() and sign(self.lower - root) >= 0:
             return True
         return not self.upper.is_infinity() and sign(root - self.upper) >= 0

@@ -11,7 +11,7 @@ from sage.structure.element import Expression
 
 from ..errors import UnsupportedError
 from .expressions import has_imaginary_unit, is_integer, kind, mapped, split_factors
-from .generators import Generators, factored
+from .generators import Generators, split_constant
 from .intervals import Interval
 
 
@@ -24,7 +24,7 @@ def _with_split_powers(
     e = mapped(e, lambda x: _with_split_powers(x, s, others, interval))
     if kind(e) != "log" and (kind(e) != "pow" or is_integer(e.operands()[1])):
         return e
-    outer, inner = split_factors(factored(e.operands()[0]), s)
+    outer, inner = split_constant(e.operands()[0], s)
     if any(inner.has(x) for x in others) or has_imaginary_unit(inner) or not inner.has(s):
         return e
     turn = interval.sign_of(inner.subs({s: interval.t}))

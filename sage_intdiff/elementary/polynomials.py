@@ -11,15 +11,15 @@ from sage.structure.element import Expression
 
 from .expressions import (
     base_and_exponent,
-    factors,
     has_imaginary_unit,
     is_integer,
+    looks_negative,
     product,
     rational,
     symbols,
     terms,
 )
-from .generators import Generators, factored, looks_negative, normal
+from .generators import Generators, factor_list, normal
 from .signs import is_zero, note_nonzero, sign
 
 
@@ -53,7 +53,7 @@ def seems_negative(c: Expression) -> bool:
         return sign(c) < 0
     signs = [
         all(map(looks_negative, terms(base.expand()))) if symbols(base) else sign(base) < 0
-        for base, exponent in map(base_and_exponent, factors(factored(c)))
+        for base, exponent in map(base_and_exponent, factor_list(c))
         if is_integer(exponent) and not is_integer(exponent / 2)
     ]
     return sum(signs) % 2 == 1
@@ -64,7 +64,7 @@ def some_root(c: Expression, n: int = 2) -> Expression:
     if seems_negative(c) and (n == 2 or n % 2):
         return (I if n == 2 else -1) * some_root(-c, n)
     outside, inside = SR(1), SR(1)
-    for base, exponent in map(base_and_exponent, factors(factored(c))):
+    for base, exponent in map(base_and_exponent, factor_list(c)):
         if is_integer(exponent / n) or (rational(base) or 0) > 0 or not base.operands() and symbols(base):
             outside *= base ** (exponent / n)
         else:
@@ -98,7 +98,7 @@ def _roots_of_irreducible(c: list[Expression]) -> list[Expression]:
 def roots(polynomial: Expression, z: Expression) -> list[tuple[Expression, int]]:
     """Return, with their multiplicities, those roots of a polynomial that have simple radicals."""
     found: list[tuple[Expression, int]] = []
-    for base, exponent in map(base_and_exponent, factors(factored(polynomial))):
+    for base, exponent in map(base_and_exponent, factor_list(polynomial)):
         if not base.has(z):
             note_nonzero(base)
             continue

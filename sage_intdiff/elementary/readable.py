@@ -4,21 +4,25 @@ Short forms of expressions, for people
 
 from __future__ import annotations
 
-from sage.all import SR, cos, sin
+from sage.all import SR, cos, gcd, sin
 from sage.rings.polynomial.multi_polynomial import MPolynomial as Polynomial
 from sage.structure.element import Expression
 
-from .expressions import base_and_exponent, factors, kind, mapped, product, total
-from .generators import Generators, cancelled, shortest
+from .expressions import base_and_exponent, factors, kind, mapped, product, rational, total
+from .generators import (
+    Generators,
+    cancelled,
+    shortest,
+)
 
 
 def merged_powers(e: Expression) -> Expression:
-    """Write ``t^k/t`` as ``t^(k - 1)``."""
-    if kind(e) not in ("add", "mul"):
-        return e
+    """Write ``t^k/t`` as ``t^(k - 1)``, and ``sqrt(2)*sqrt(3)`` as ``sqrt(6)``."""
     e = mapped(e, merged_powers)
     if kind(e) != "mul":
         return e
+    roots = [x for x in factors(e) if kind(x) == "pow" and (rational(x**2) or 0) > 0]
+    e = e / product(roots) * product(x**2 for x in roots).sqrt() if len(roots) > 1 else e
     powers: dict[str, tuple[Expression, Expression]] = {}
     for base, exponent in map(base_and_exponent, factors(e)):
         powers[str(base)] = base, exponent + powers.get(str(base), (base, 0))[1]
@@ -37,6 +41,7 @@ class _Writer:
     def __init__(self, e: Expression, t: Expression) -> None:
         self.generators = generators = Generators([e, t])
         self.above, self.below = generators.shortest(generators.quotients[0])
+        self.t = t
         self.variable = generators.quotients[1][0]
         self.functions = [x for x in generators.varying(t) if x != self.variable]
 
@@ -95,7 +100,33 @@ class _Writer:
         ]
         return [*found, self._in_factors(self.above, self.below)]
 
+    def with_common_factor(self) -> list[Expression]:
+        """Return the form in which what all terms share stands outside."""
+        generators = self.generators
+        rows = generators.collected(self.above, [*self.functions, self.variable])
+        if len(rows) < 2:
+            return []
+        common = gcd(list(rows.values())) * gcd(list(rows))
+        rest = self.above // common
+        common, rest = common * (scale := gcd(rest.coefficients())), rest / scale
+        inner = shortest(*_Writer(generators.expression(rest), self.t).forms())
+        return [inner * self._in_factors(common, self.below)]
+
+    def by_integrals(self) -> list[Expression]:
+        """Return the form in which each held integral is written once."""
+        generators = self.generators
+        integrals = [x for x, g in generators.generators.items() if kind(g.value) == "held_integral"]
+        rows = generators.collected(self.above, integrals)
+        if not any(m.degree() for m in rows) or any(self.below.degree(x) > 0 for x in integrals):
+            return []
+        below = generators.factored(self.below)
+        weights = [(readable(generators.expression(c) / below, self.t), m) for m, c in rows.items()]
+        return [total(weight * generators.expression(m) for weight, m in weights)]
+
 
 def readable(e: Expression, t: Expression) -> Expression:
     """Return a short form of a function of ``t``."""
-    return shortest(*map(merged_powers, _Writer(SR(e), t).forms()))
+    writer = _Writer(SR(e), t)
+    return shortest(
+        *map(merged_powers, [*writer.forms(), *writer.by_integrals(), *writer.with_common_factor()])
+    )

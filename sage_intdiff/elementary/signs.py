@@ -16,9 +16,9 @@ from .context import current
 from .expressions import (
     base_and_exponent,
     contains,
-    factors,
     is_integer,
     kind,
+    looks_negative,
     parts,
     product,
     rational,
@@ -27,7 +27,7 @@ from .expressions import (
     symbols,
     terms,
 )
-from .generators import Generators, factored, looks_negative, normal
+from .generators import Generators, factor_list, normal
 
 
 def reduces_to_zero(e: Expression) -> bool:
@@ -71,7 +71,7 @@ def note_nonzero(e: Expression, t: Expression | None = None) -> None:
     assumed = current()
     if not assumed.recorded or all(t is not None and same(x, t) for x in symbols(e)):
         return
-    for factor in factors(factored(e)):
+    for factor in factor_list(e):
         base = base_and_exponent(factor)[0]
         if kind(base) in ("exp", "gamma") or not symbols(base):
             continue
@@ -159,7 +159,7 @@ def _assumed_sign(e: Expression, prefer: int) -> int:
         raise UndecidedError(f"cannot decide the sign of {e}")
     assumed.trials = [trial for trial in assumed.trials if signs[trial] == chosen]
     odd = []
-    for base, exponent in map(base_and_exponent, factors(factored(e))):
+    for base, exponent in map(base_and_exponent, factor_list(e)):
         if not symbols(base) or _follows(base) or _follows(-base):
             continue
         note_nonzero(base)

@@ -8,8 +8,16 @@ from sage.all import QQ, SR, I, cos, euler_gamma, exp, factorial, gamma, log, pi
 from sage.structure.element import Expression
 
 from ..errors import UnsupportedError
-from .expressions import base_and_exponent, distinct, factors, is_integer, kind, product, rational, total
-from .generators import factored
+from .expressions import (
+    base_and_exponent,
+    distinct,
+    is_integer,
+    kind,
+    product,
+    rational,
+    total,
+)
+from .generators import factor_list
 
 _ENTIRE = (
     *(
@@ -88,7 +96,7 @@ def critical_functions(e: Expression, t: Expression, poles: bool = True) -> list
 def zero_factors(e: Expression, t: Expression) -> list[Expression]:
     """Return the irreducible factors whose zeros are the zeros and poles of ``e``."""
     found = []
-    for factor in factors(factored(e)) if e.has(t) else ():
+    for factor in factor_list(e) if e.has(t) else ():
         base, exponent = base_and_exponent(factor)
         if base.has(t) and kind(base) != "exp":
             found += [base] if is_integer(exponent) else zero_factors(base, t)

@@ -40,6 +40,7 @@ from ..expressions import (
     has_imaginary_unit,
     is_integer,
     kind,
+    looks_negative,
     parts,
     product,
     rational,
@@ -49,7 +50,7 @@ from ..expressions import (
     terms,
     total,
 )
-from ..generators import looks_negative, normal, shortest
+from ..generators import normal, shortest
 from ..integration import exponential_of_integral
 from ..intervals import Interval
 from ..polynomials import cleared, coefficients, falling, roots, seems_negative, some_root

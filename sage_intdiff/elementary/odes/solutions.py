@@ -25,11 +25,11 @@ from ..expressions import (
     contains,
     factors,
     kind,
-    product,
+    looks_negative,
     real_and_imaginary,
     total,
 )
-from ..generators import Generators, factored, looks_negative, normal
+from ..generators import Generators, normal, split_constant
 from ..integration import antiderivative, exponential_of_integral, in_terms_of
 from ..intervals import Interval
 from ..linear import determinant
@@ -183,7 +183,7 @@ def _tidied(y: Expression, t: Expression) -> Expression:
     """Drop the constant factors of a solution."""
     if not y.has(t):
         return SR(1)
-    return readable(product(x for x in factors(factored(y)) if x.has(t)), t)
+    return readable(split_constant(y, t)[1], t)
 
 
 def homogeneous_solutions(L: Operator, interval: Interval) -> list[Expression]:

@@ -1,0 +1,1 @@
+"""Equations with separable kernels and variable coefficients, solved as differential systems."""

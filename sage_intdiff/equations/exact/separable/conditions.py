@@ -1,0 +1,108 @@
+r"""
+The linear system for the constants of a general solution
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from sage.all import SR
+from sage.structure.element import Expression
+
+from ....elementary.expansions import behaviour, is_regular_at
+from ....elementary.expressions import contains, same, substituted
+from ....elementary.integration import antiderivative
+from ....elementary.intervals import Interval, compare
+from ....elementary.kernels import coordinates
+from ....elementary.linear import Row, solve_linear
+from ....elementary.odes.operators import independent
+from ....errors import UnsupportedError
+from .general_solution import Column
+from .reading import DifferentialSystem, Form, Functional, Jet, jets
+
+
+def _values(functional: Functional, columns: Sequence[Column], interval: Interval) -> tuple[Row, list[Row]]:
+    """Return the values of a functional, and the rows that make it exist."""
+    t = interval.t
+    functions = [column.value(functional.form, t) for column in columns]
+    if len(functional.points) == 1:
+        (point,) = functional.points
+        return behaviour(functions, t, point, -1 if same(point, interval.upper) else 1)
+    turn = compare(functional.points[1], functional.points[0])
+    if not turn:
+        return [SR(0)] * len(columns), []
+    lower, upper = functional.points[::turn]
+    inside = interval._replace(lower=lower, upper=upper, base=None)
+    primitives = [antiderivative(f, inside) for f in functions]
+    (first, early), (last, late) = behaviour(primitives, t, lower, 1), behaviour(primitives, t, upper, -1)
+    return [turn * (b - a) for a, b in zip(first, last)], early + late
+
+
+def _identity(form: Form, columns: Sequence[Column], interval: Interval) -> list[Row]:
+    """Return the rows that make a form without unknown functions vanish for all ``t``."""
+    entries = [column.value(form, interval.t) for column in columns]
+    if not any(entry.has(interval.t) for entry in entries):
+        return [entries]
+    found = coordinates(entries, interval.t)
+    monomials = [monomial for monomial, _ in found]
+    if any(contains(m, "input") for m in monomials) or len(independent(monomials, interval)) < len(monomials):
+        raise UnsupportedError("cannot compare the coefficients of an equation without unknown functions")
+    return [row for _, row in found]
+
+
+def condition_rows(
+    system: DifferentialSystem, rest: Sequence[Form], columns: Sequence[Column], interval: Interval
+) -> Iterator[Row]:
+    """Yield the rows that annihilate exactly those weights of the columns that solve the statement."""
+    for form in rest:
+        yield from _identity(form, columns, interval)
+    for number, functional in system.functionals.items():
+        values, needed = _values(functional, columns, interval)
+        yield from needed
+        yield [value - int(column.source == number) for value, column in zip(values, columns)]
+
+
+def initial_value_dimension(system: DifferentialSystem, interval: Interval) -> int | None:
+    """Return the dimension of the solutions, by Cauchy's theorem, if this is a regular initial value problem."""
+    t, count = interval.t, system.unknown_count
+    point = interval.start()[0]
+    equations = [form for form in system.equations if jets(form)]
+    conditions = [form for form in system.equations if not jets(form)]
+    if (
+        len(equations) != count
+        or len(system.functionals) != system.constant_count
+        or any(isinstance(key, int) for form in equations for key in form)
+        or any(c.has(t) for form in conditions for c in form.values())
+        or not all(is_regular_at(e, t, point) for e in system.data)
+    ):
+        return None
+    orders = [
+        max((jet.order for form in equations for jet in jets(form) if jet.number == j), default=0)
+        for j in range(count)
+    ]
+    state = [Jet(j, k, str(t)) for j in range(count) for k in range(orders[j])]
+    for form, points in system.functionals.values():
+        if len(points) > 1 or not same(points[0], point) or not set(form) <= set(state):
+            return None
+
+    def at_point(form: Form, jet: Jet) -> Expression:
+        return substituted(form.get(jet, SR(0)), t, point)
+
+    top = [[at_point(form, Jet(j, orders[j], str(t))) for j in range(count)] for form in equations]
+    if solve_linear(top, [SR(0)] * count, count).basis:
+        return None
+    rows = [
+        [
+            sum(
+                (
+                    c * at_point(system.functionals[k].form, jet)
+                    for k, c in form.items()
+                    if isinstance(k, int)
+                ),
+                SR(0),
+            )
+            for jet in state
+        ]
+        for form in conditions
+    ]
+    return len(solve_linear(rows, [SR(0)] * len(rows), len(state)).basis)
