@@ -91,6 +91,8 @@ class _Evaluator:
             if balls[0].contains_zero() and z.real() > 0 and z.imag().is_zero() and not self.analytic:
                 return self.field(0).add_error((balls[0].above_abs() ** z.real()).upper())
             return balls[0].pow(z, analytic=self.analytic)
+        if hasattr(e.operator(), "enclosure"):
+            return self._unless_cut(False, e.operator().enclosure(*balls))
         if name == "input":
             return self._input(e, z)
         if name in _BESSEL:
@@ -104,11 +106,19 @@ class _Evaluator:
                 return self._unless_cut(not z.real().contains_zero(), getattr(z, _RIGHT_HALF[name])())
             if name == "erfi":
                 return -self.field.gen(0) * (self.field.gen(0) * z).erf()
+            if name in ("fresnel_sin", "fresnel_cos"):
+                return self._fresnel(z, name == "fresnel_sin")
             if name in ("airy_ai_prime", "airy_bi_prime"):
                 return z.airy()[1 if name == "airy_ai_prime" else 3]
             if name == "abs":
                 return self._unless_cut(False, self.field(z.abs()))
         raise UndecidedError(f"cannot enclose the value of {e}")
+
+    def _fresnel(self, z: ComplexBall, is_sine: bool) -> ComplexBall:
+        i, w = self.field.gen(0), z * self.field.pi().sqrt() / 2
+        other = i * ((1 - i) * w).erf()
+        plain = ((1 + i) * w).erf()
+        return (1 + i) / 4 * (plain - other) if is_sine else (1 - i) / 4 * (plain + other)
 
     def _input(self, e: Expression, z: ComplexBall) -> ComplexBall:
         """Let an arbitrary function be a particular one."""

@@ -80,6 +80,11 @@ class Expander:
         self._families[key := (str(family[0]), str(family[1]))] = family
         return Scale(key, q, m)
 
+    def parts(self, scale: Scale) -> tuple[Expression, Expression]:
+        """Return `E` and `a` of a scale."""
+        exponential, power = self._families[scale.family]
+        return exponential, power + scale.q
+
     def _times(self, a: Scale, b: Scale) -> Scale:
         if _PLAIN in (a.family, b.family):
             return Scale(b.family if a.family == _PLAIN else a.family, a.q + b.q, a.m + b.m)
@@ -89,16 +94,16 @@ class Expander:
     def _raised(self, a: Scale, n: Expression) -> Scale:
         if a.m and not is_integer(n * a.m):
             raise UnsupportedError("cannot expand a fractional power of a logarithm")
-        exponential, power = self._families[a.family]
-        return self.scale(exponential * n, (power + a.q) * n, int(n * a.m))
+        exponential, power = self.parts(a)
+        return self.scale(exponential * n, power * n, int(n * a.m))
 
     def trend(self, a: Scale) -> int:
         """Return -1 if a scale tends to zero, 1 if it is unbounded, and else 0."""
-        exponential, power = self._families[a.family]
+        exponential, power = self.parts(a)
         for c, _ in sorted(_powers(exponential), key=lambda term: term[1]):
             if found := sign(c, -1):
                 return found
-        return -sign(power + a.q) or (a.m > 0) - (a.m < 0)
+        return -sign(power) or (a.m > 0) - (a.m < 0)
 
     def outgrows(self, a: Scale, b: Scale) -> bool:
         """Tell whether ``b/a`` tends to zero."""
@@ -218,8 +223,8 @@ class Expander:
     def _logarithm(self, series: Series) -> Series:
         scale, c, small = self.leading(series)
         self._require_off_cut(scale, c, small)
-        exponential, power = self._families[scale.family]
-        head = self._trimmed([(ONE, log(c)), (Scale(_PLAIN, QQ(0), 1), power + scale.q)], ())
+        exponential, power = self.parts(scale)
+        head = self._trimmed([(ONE, log(c)), (Scale(_PLAIN, QQ(0), 1), power)], ())
         tail = self._taylor(lambda k: SR(QQ(((-1) ** (k + 1), k)) if k else 0), small)
         return self._sum([head, self(exponential), tail])
 
@@ -273,13 +278,13 @@ class Expander:
             raise UnsupportedError("cannot expand an integral that may diverge")
         pairs, errors = [(ONE, held_integral(body, dummy, lower, end))], scales[len(derivative.known) :]
         for scale, c in zip(scales, derivative.known.values()):
-            exponential, power = self._families[scale.family]
+            exponential, power = self.parts(scale)
             if scale.m < 0 or not exponential.is_trivial_zero():
                 errors.append(scale)
                 continue
             for m in range(scale.m, -1, -1):
-                pairs.append((scale._replace(m=m), c / (power + scale.q)))
-                c = -c * m / (power + scale.q)
+                pairs.append((scale._replace(m=m), c / power))
+                c = -c * m / power
         return self._trimmed(pairs, errors)
 
 

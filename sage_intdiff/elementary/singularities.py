@@ -34,7 +34,7 @@ _ENTIRE = (
         "sin_integral",
         "sinh_integral",
     ),
-    *("airy_ai", "airy_bi", "airy_ai_prime", "airy_bi_prime", "input", "tuple"),
+    *("airy_ai", "airy_bi", "airy_ai_prime", "airy_bi_prime", "fresnel_sin", "fresnel_cos", "input", "tuple"),
 )
 _POLES = {
     **dict.fromkeys(("tan", "sec"), cos),
