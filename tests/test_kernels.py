@@ -40,9 +40,10 @@ from sage_intdiff import (
     solve_left,
     solve_right,
 )
+from sage_intdiff.algebra.residues import LONG_BITS, primes_below
 from sage_intdiff.linear import kernel
 from sage_intdiff.linear.functions import backend_for
-from sage_intdiff.recurrences import modular, rational
+from sage_intdiff.recurrences import rational
 
 t, D, I, e = A.gens()
 H = t * D
@@ -154,7 +155,7 @@ def test_modular_reduction_agrees_with_exact(rng, monkeypatch):
     ids=str,
 )
 def test_modular_reduction_survives_bad_primes(rows, monkeypatch):
-    primes = dict(zip("pqr", map(str, modular._primes())))
+    primes = dict(zip("pqr", map(str, primes_below(LONG_BITS))))
     R = read([[re.sub("[pqr]", lambda name: primes[name[0]], text) for text in row] for row in rows])
     Y = matrix(A, [[t + I] * R.nrows()]) * R / int(primes["p"])
     monkeypatch.setattr(rational, "SWELL", 10**6)
@@ -167,7 +168,7 @@ def test_denominator_that_is_a_prime():
     R = read(
         [["t*D + I + 1", "D + 2*t*I"], ["D - 3*t*I + t", "t*D + 5*I"], ["2*t*D + t*I + D", "I + t + 3*D"]]
     )
-    for prime in (2147483647, next(modular._primes())):
+    for prime in (2147483647, next(primes_below(LONG_BITS))):
         assert left_kernel(R / prime) == left_kernel(R)
 
 

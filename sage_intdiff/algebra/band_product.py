@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from sage.rings.integer_ring import ZZ
 
-from .residues import LONGEST_SUM, ResidueSystem, balanced, system_for
+from .residues import LONGEST_SUM, ResidueSystem, balanced, lagrange_basis, powers, system_for
 
 # Past this size of the result's coefficients, in bits, the conversions cost more than the method saves.
 _LARGEST_BITS = 4000
@@ -52,29 +52,13 @@ class _Table:
 
 @lru_cache(maxsize=4)
 def _powers(system: ResidueSystem, first: int, count: int, length: int) -> Any:
-    points, primes = np.arange(first, first + count), system.primes[:, None]
-    powers = np.ones((length, len(primes), count))
-    for i in range(1, length):
-        powers[i] = balanced(powers[i - 1] * points, primes)
-    return np.ascontiguousarray(powers.transpose(1, 2, 0))
+    return powers(np.arange(first, first + count, dtype=np.float64), length, system.primes[:, None])
 
 
 @lru_cache(maxsize=2)
 def _lagrange_basis(system: ResidueSystem, count: int) -> Any:
     """Return for each prime the coefficients of the Lagrange polynomials at 0, 1, ..., a row for each."""
-    points, primes = np.arange(count), system.primes[:, None]
-    master = np.zeros((len(primes), count + 1))
-    master[:, 0] = 1
-    for x in range(count):
-        master = balanced(np.roll(master, 1, axis=1) - x * master, primes)
-    basis = np.ones((count, len(primes), count))
-    for i in range(count - 2, -1, -1):
-        basis[i] = balanced(basis[i + 1] * points + master[:, i + 1, None], primes)
-    values = [
-        (-1) ** (count - 1 - x) * int(ZZ(x).factorial() * ZZ(count - 1 - x).factorial()) for x in range(count)
-    ]
-    basis *= np.array([[pow(value, -1, p) for value in values] for p in system.integers])
-    return np.ascontiguousarray(balanced(basis, primes).transpose(1, 2, 0))
+    return lagrange_basis(np.arange(count, dtype=np.float64), system.primes[:, None])
 
 
 def _sheared(values: Any) -> Any:

@@ -15,7 +15,6 @@ from typing import Any
 
 from sage.matrix.special import identity_matrix
 
-from ..algebra.fields import check_field
 from ..algebra.matrices import as_matrix
 from ..algebra.ring import IntDiffAlgebra
 from ..errors import NoSolutionError
@@ -41,12 +40,7 @@ def backend_for(ring: Any, algorithm: str | None = None) -> Backend:
         return IntDiffBackend(ring, algorithm or "reduction")
     from .ore import ore_backend
 
-    backend = ore_backend(ring)
-    if backend is None:
-        if not ring.is_exact() or ring.characteristic() != 0:
-            check_field(ring)
-        raise TypeError(f"matrices over {ring} are not supported; build the matrix over a ring of operators")
-    return backend
+    return ore_backend(ring)
 
 
 def _kernel(side: str, R: Any, algorithm: str | None, evaluations_apart: bool) -> Any:

@@ -81,7 +81,7 @@ def _rebuilt(kind: str, *data: Any) -> Any:
 
 def encode_operator_ring(ring: Any) -> tuple[Any, ...]:
     """Describe a ring by plain values, or else leave it to its own pickling."""
-    if isinstance(ring, IntDiffAlgebra):
+    if isinstance(ring, IntDiffAlgebra) or hasattr(ring, "_linear_algebra"):
         return "sage", ring
     try:
         described = _described(backend_for(ring))

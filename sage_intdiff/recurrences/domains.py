@@ -10,10 +10,12 @@ from typing import Any
 
 from sage.arith.functions import lcm
 from sage.rings.fraction_field import FractionField_generic
+from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field import NumberField_absolute
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
+from sage.structure.element import Element
 
 from ..algebra.split_polynomials import SplitRing, split_ring
 from ..interrupts import long_call
@@ -21,6 +23,9 @@ from ..interrupts import long_call
 
 class Domain:
     """`k[n]` itself: the path for any field."""
+
+    #: The number of parameters, if the coefficients are integers and so have values modulo primes.
+    parameter_count: int | None = None
 
     def __init__(self, over_field: Any) -> None:
         self.over_field = self.ring = over_field
@@ -36,6 +41,18 @@ class Domain:
     def degree(self, p: Any) -> int:
         """Return the degree in `n`."""
         return int(p.degree())
+
+    def total_degree(self, p: Element) -> int:
+        """Return the degree in `n` plus that in the parameter, where there is a ``parameter_count``."""
+        return self.degree(p)
+
+    def table(self, p: Element) -> list[list[Integer]]:
+        """Return the coefficients by the powers of `n` and of the parameter, where there is a ``parameter_count``."""
+        return [[c] for c in p.list()]
+
+    def from_table(self, table: list[list[int]]) -> Element:
+        """Invert :meth:`table`."""
+        return self.ring([c for [c] in table])
 
     def shifted(self, polynomials: Sequence[Any], k: int) -> list[Any]:
         """Replace `n` by `n + k`."""
@@ -80,6 +97,8 @@ class Domain:
 
 class IntegerDomain(Domain):
     """`Z[n]`, for the rationals."""
+
+    parameter_count = 0
 
     def __init__(self, over_field: Any) -> None:
         self.over_field = over_field

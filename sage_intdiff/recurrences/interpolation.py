@@ -5,121 +5,95 @@ From values modulo primes back to polynomials over the integers
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import prod
-from typing import Any
 
 import numpy as np
-from sage.rings.finite_rings.finite_field_constructor import GF
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
-from .sampled import modulo, values_at
+from ..algebra.residues import (
+    Array,
+    ResidueSystem,
+    balanced,
+    denominator_of,
+    inverses,
+    lagrange_basis,
+    lagrange_weights,
+    numerators,
+    powers,
+    product,
+)
 
-#: A reconstruction is believed once this many points, or bits, are left over to confirm it.
+#: A reconstruction is believed once this many points are left over to confirm it.
 SPARE_POINTS = 4
-SPARE_BITS = 30
 
 
-def product_modulo(left: Any, right: Any, prime: int) -> Any:
-    """Multiply matrices of residues exactly in floating point, by halves of 16 bits."""
-    left_high, left_low = (left >> 16).astype(np.float64), (left & 0xFFFF).astype(np.float64)
-    right_high, right_low = (right >> 16).astype(np.float64), (right & 0xFFFF).astype(np.float64)
-    total = modulo((left_high @ right_high).astype(np.int64), prime)
-    for part in (left_high @ right_low + left_low @ right_high, left_low @ right_low):
-        total = modulo((total << 16) + part.astype(np.int64), prime)
-    return total
+class UnluckyPoints(Exception):
+    """The prime, or every value of the parameter, makes something vanish that should not."""
 
 
-def inverses(values: Any, prime: int) -> Any:
-    """Invert an array of nonzero residues."""
-    result = np.ones_like(values)
-    for digit in bin(prime - 2)[2:]:
-        result = modulo(result * result, prime)
-        if digit == "1":
-            result = modulo(result * values, prime)
-    return result
+def _shortest_recurrences(sequences: Array, prime: int) -> tuple[Array, Array]:
+    """Return the orders and the coefficients, newest term first, by Berlekamp and Massey's method on each row."""
+    count, length = sequences.shape
+    width = length // 2 + 2
+    current = np.zeros((count, width))
+    current[:, 0] = 1
+    before, scale, orders = current, np.ones((count, 1)), np.zeros((count, 1), dtype=np.int64)
+    history = np.hstack([sequences[:, ::-1], np.zeros((count, width))])
+    for k in range(length):
+        terms = balanced(current * history[:, length - 1 - k :][:, :width], prime)
+        error = balanced(terms.sum(axis=1, keepdims=True), prime)
+        before = np.hstack([np.zeros((count, 1)), before[:, :-1]])
+        corrected = balanced(scale * current - error * before, prime)
+        longer = (error != 0) & (2 * orders <= k)
+        before, scale = np.where(longer, current, before), np.where(longer, error, scale)
+        current, orders = corrected, np.where(longer, k + 1 - orders, orders)
+    return orders[:, 0], current
 
 
-def lagrange_basis(points: Any, prime: int) -> tuple[Any, Any]:
-    """Return the coefficients of the polynomial vanishing at the points, and those of the Lagrange basis."""
-    count = len(points)
-    master = np.zeros(count + 1, dtype=np.int64)
-    master[0] = 1
-    for x in points.tolist():
-        master = modulo(np.concatenate(([0], master[:-1])) - x * master, prime)
-    quotients = np.ones((count, count), dtype=np.int64)
-    weights = np.ones(count, dtype=np.int64)
-    for i in range(count - 2, -1, -1):
-        quotients[i] = modulo(quotients[i + 1] * points + master[i + 1], prime)
-        weights = modulo(weights * points + quotients[i], prime)
-    return master, modulo(quotients * inverses(weights, prime), prime).T
-
-
-def polynomial_rows(values: Any, pivot: int, first: int, prime: int, mixer: Any) -> Any | None:
+def polynomial_rows(
+    values: Array, points: Array, pivot: int, prime: int, rng: np.random.Generator
+) -> tuple[Array, Array, int] | None:
     """
-    Return the coefficients of coprime polynomials proportional to ``values``, with row ``pivot`` monic.
+    Find coprime polynomials proportional to the values, in each of several problems; ``None`` for too few points.
 
-    The values are at the points from ``first`` on. The result is ``None`` if they are too few.
+    The axes of ``values`` are the polynomial, the problem and the point. Return their coefficients in the problems
+    that are not degenerate, the numbers of those problems, and the degree of the polynomial ``pivot``, which is monic.
     """
-    count = values.shape[1]
-    points = np.arange(first, first + count, dtype=np.int64)
-    scale = inverses(values[pivot], prime)
-    mixed = product_modulo(mixer.integers(1, prime, size=(1, len(values))), values, prime)
-    master, basis = lagrange_basis(points, prime)
-    ring = PolynomialRing(GF(prime), "n")
-    interpolant = product_modulo(modulo(mixed * scale, prime), basis, prime)[0]
-    previous, numerator = ring(master.tolist()), ring(interpolant.tolist())
-    before, denominator = ring.zero(), ring.one()
-    bound = (count - SPARE_POINTS) // 2 - 1
-    while numerator.degree() > bound:
-        quotient, remainder = previous.quo_rem(numerator)
-        previous, numerator, before, denominator = (
-            numerator,
-            remainder,
-            denominator,
-            before - quotient * denominator,
-        )
-    if denominator.degree() > bound:
+    size, problems, count = values.shape
+    mixer = rng.integers(-(prime // 2), prime // 2, size=(2, size)).astype(np.float64)
+    above, below = product(mixer, values.reshape(size, -1), prime).reshape(2, problems, count)
+    # The quotient of two random combinations has the full degree on both sides. Its denominator is then the
+    # shortest recurrence of its divided differences times the powers of the variable.
+    scale, table = inverses(below, prime), powers(points, count - 1, prime)
+    quotients = balanced(balanced(above * scale, prime) * lagrange_weights(points, prime), prime)
+    orders, recurrences = _shortest_recurrences(product(quotients, table, prime), prime)
+    usable = below.all(axis=1)
+    if not usable.any():
+        raise UnluckyPoints
+    length = orders[usable].max() + 1
+    if 2 * length + SPARE_POINTS > count:
         return None
-    length = max(numerator.degree(), denominator.degree()) + 1
-    monic = np.array([[int(c) for c in denominator.monic().list()]], dtype=np.int64)
-    scale = modulo(scale[:length] * values_at(monic, points[:length], prime)[0], prime)
-    return product_modulo(
-        modulo(values[:, :length] * scale, prime), lagrange_basis(points[:length], prime)[1], prime
+    [kept] = np.nonzero(usable & (orders == length - 1))
+    denominators = product(recurrences[kept, length - 1 :: -1], table[:length, :length].T, prime)
+    scaled = balanced(values[:, kept, :length] * balanced(scale[kept, :length] * denominators, prime), prime)
+    rows = product(scaled.reshape(-1, length), lagrange_basis(points[:length], prime), prime).reshape(
+        scaled.shape
     )
+    if not rows[pivot].any():
+        raise UnluckyPoints
+    degree = int(np.flatnonzero(rows[pivot].any(axis=0))[-1])
+    [full] = np.nonzero(rows[pivot, :, degree])
+    monic = rows[:, full] * inverses(rows[pivot, full, degree], prime)[:, None]
+    return balanced(monic, prime), kept[full], degree
 
 
-def _denominator(residue: int, modulus: int) -> int | None:
-    """Return the denominator of a fraction of this residue that is much smaller than the modulus, if any."""
-    previous, remainder, before, denominator = modulus, residue % modulus, 0, 1
-    while remainder:
-        quotient, rest = divmod(previous, remainder)
-        if quotient >> SPARE_BITS:
-            return abs(denominator)
-        previous, remainder, before, denominator = (
-            remainder,
-            rest,
-            denominator,
-            before - quotient * denominator,
-        )
-    return None if residue % modulus else 1
-
-
-def integer_rows(images: Sequence[Any], primes: Sequence[int]) -> Any | None:
+def integer_rows(images: Sequence[Array], primes: Sequence[int]) -> Array | None:
     """Return an integer array proportional to the given images of a rational one, if the primes suffice."""
-    modulus = prod(primes)
-    weights = np.array([modulus // p * pow(modulus // p, -1, p) for p in primes], dtype=object)
+    system = ResidueSystem(primes)
     # The sum of all entries is a cheap probe: it has the common denominator and the largest size.
-    denominator = _denominator(int(weights.dot([int(image.sum()) for image in images])), modulus)
+    [probe] = system.lifted(balanced(np.array([[image.sum()] for image in images]), system.primes[:, None]))
+    denominator = denominator_of(probe, system.modulus)
     if denominator is None:
         return None
-    stacked = np.stack([image.ravel() for image in images], axis=1)
-    residues = np.array([row.astype(object).dot(weights) for row in stacked], dtype=object)
-    while True:
-        entries = (residues * denominator + modulus // 2) % modulus - modulus // 2
-        largest = max(entries, key=abs)
-        if abs(largest) << SPARE_BITS < modulus:
-            return entries.reshape(images[0].shape)
-        factor = _denominator(largest, modulus)
-        if factor is None or factor == 1 or denominator * factor > modulus:
-            return None
-        denominator *= factor
+    found = numerators(
+        system.lifted(np.stack([image.ravel() for image in images])), system.modulus, denominator
+    )
+    return None if found is None else np.array(found[0], dtype=object).reshape(images[0].shape)

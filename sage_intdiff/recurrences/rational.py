@@ -9,7 +9,7 @@ from typing import Any
 
 from ..algebra.bands import Band
 from .columns import Column, terms_of
-from .domains import IntegerDomain, domain_of
+from .domains import domain_of
 from .reduction import COFACTOR, WEIGHT, Reduced, reduce_columns
 
 #: The growth of the degree at which exact reduction over the rationals gives way to modular reduction.
@@ -51,11 +51,15 @@ class BandMatrix:
         )
 
     def _reduce(self, targets: list[Column]) -> Reduced:
-        if isinstance(self.domain, IntegerDomain):
-            allowed = SWELL + 2 * max((column.degree() for column in (*self.columns, *targets)), default=0)
+        if self.domain.parameter_count is not None:
+
+            def degree(column: Column) -> int:
+                return max(map(self.domain.total_degree, column.polynomials()), default=0)
+
+            allowed = SWELL + 2 * max(map(degree, (*self.columns, *targets)), default=0)
 
             def watch(column: Column) -> None:
-                if column.degree() > allowed:
+                if degree(column) > allowed:
                     raise _Swell
 
             try:
