@@ -9,12 +9,12 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
-from ...algebra.bands import accumulate
+from sage.rings.polynomial.polynomial_element import Polynomial
+
 from ...constants.field import Constants
 from ...exponential.forms import INTEGRAL, TERM_SIZE, Atom, Form
 from ...limits import check_limit
-
-Row = dict[tuple[int, int], Any]
+from ...linear.row_reduction import Pivots, Place, Row, RowReduction, cofactors, difference
 
 
 class Differentiated(NamedTuple):
@@ -81,65 +81,63 @@ def transposed(field: Constants, rows: Sequence[Row], count: int) -> list[Row]:
     return [{key: field.polynomials(terms) for key, terms in column.items()} for column in columns]
 
 
-def _derivative(row: Row) -> Row:
-    raised = {(k + 1, j): p for (k, j), p in row.items()}
-    return accumulate(raised, ((key, p.derivative()) for key, p in row.items()))
-
-
-def combined(field: Constants, a: Any, row: Row, b: Any, other: Row) -> Row:
-    """Return ``a*row - b*other``, for polynomials ``a`` and ``b``."""
-    total = accumulate({key: a * p for key, p in row.items()}, ((key, -b * p) for key, p in other.items()))
-    trimmed = {key: field.trimmed(p) for key, p in total.items()}
+def _trimmed(field: Constants, row: Row) -> Row:
+    trimmed = {key: field.trimmed(p) for key, p in row.items()}
     return {key: p for key, p in trimmed.items() if p}
 
 
-def cofactors(p: Any, q: Any) -> tuple[Any, Any]:
-    """Return the least ``(a, b)`` with ``a*p == b*q`` and ``a`` monic."""
-    common = p.gcd(q)
-    a, b = q // common, p // common
-    return a.monic(), b / a.leading_coefficient()
+def combined(field: Constants, a: Polynomial, row: Row, b: Polynomial, other: Row) -> Row:
+    """Return ``a*row - b*other``, for polynomials ``a`` and ``b``."""
+    return _trimmed(field, difference(a, row, b, other))
 
 
-def _primitive(row: Row) -> Row:
-    common = None
-    for p in sorted(row.values(), key=lambda p: p.degree()):
-        common = p if common is None else common.gcd(p)
-    return {key: p // common for key, p in row.items()}
+class _ByOrder(RowReduction):
+    """The highest order leads. Every coefficient that is kept is proved nonzero in the field."""
+
+    def __init__(self, field: Constants) -> None:
+        self.field = field
+
+    def rank(self, place: Place) -> tuple[int, int]:
+        return place[0], -place[1]
+
+    def multipliers(self, p: Polynomial, q: Polynomial, same_order: bool) -> tuple[Polynomial, Polynomial]:
+        # Euclid's step needs no multiplier, which would add false singular points or false rates.
+        return (1, p // q) if same_order else cofactors(p, q)
+
+    def normalized(self, row: Row, lead: Place) -> Row:
+        scale = ~row[lead].leading_coefficient()
+        return {key: self.field.trimmed(scale * p) for key, p in row.items()}
+
+    def tidied(self, row: Row) -> Row:
+        return _trimmed(self.field, row)
+
+
+class _ByColumn(_ByOrder):
+    """The first column leads, and rows are divided by their content."""
+
+    def rank(self, place: Place) -> tuple[int, int]:
+        return -place[1], place[0]
+
+    def multipliers(self, p: Polynomial, q: Polynomial, same_order: bool) -> tuple[Polynomial, Polynomial]:
+        return cofactors(p, q)
+
+    def tidied(self, row: Row) -> Row:
+        row, common = super().tidied(row), None
+        for p in sorted(row.values(), key=lambda p: p.degree()):
+            common = p if common is None else common.gcd(p)
+        return {key: p // common for key, p in row.items()}
 
 
 def row_reduction(
     field: Constants, rows: Sequence[Row], count: int, eliminating: bool = False
-) -> tuple[dict[int, tuple[int, Row]], list[Row]]:
+) -> tuple[Pivots, list[Row]]:
     """
     Combine rows until their leading terms are in distinct columns; those from ``count`` on are only carried.
 
     Return ``{column: (order, row)}`` and the rows that vanished. The leading term is that of the highest
     order. When ``eliminating``, it is in the first column that occurs, and rows are divided by their content.
     """
-    rank = (lambda key: (-key[1], key[0])) if eliminating else (lambda key: (key[0], -key[1]))
-    pivots: dict[int, tuple[int, Row]] = {}
-    vanished = []
-    for row in rows:
-        while keys := [key for key in row if key[1] < count]:
-            k, j = max(keys, key=rank)
-            scale = ~row[k, j].leading_coefficient()
-            row = {key: field.trimmed(scale * p) for key, p in row.items()}
-            if j not in pivots:
-                pivots[j] = k, row
-                break
-            order, other = pivots[j]
-            if (k, row[k, j].degree()) < (order, other[order, j].degree()):
-                pivots[j], (k, row), (order, other) = (k, row), (order, other), (k, row)
-            for _ in range(k - order):
-                other = _derivative(other)
-            # Euclid's step needs no multiplier, which would add false singular points or false rates.
-            exact = k == order and not eliminating
-            a, b = (1, row[k, j] // other[k, j]) if exact else cofactors(row[k, j], other[k, j])
-            row = combined(field, a, row, b, other)
-            row = _primitive(row) if eliminating else row
-        else:
-            vanished.append(row)
-    return pivots, vanished
+    return (_ByColumn if eliminating else _ByOrder)(field).echelon(rows, count)
 
 
 class Shape(NamedTuple):
