@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sage.misc.latex import latex
+from sage.structure.element import Element
 from sage.structure.sage_object import SageObject
 
 from ..errors import NoSolutionError
@@ -304,6 +305,22 @@ class IntDiffIdeal(SageObject):
             # A cofactor of a functional matters only by its value on 1, which is a polynomial.
             to_old = to_old.apply_map(lambda a: self._algebra(a(1)), self._algebra)
         return GeneratorChange(simple, self._solve(self._gens, simple), to_old)
+
+    def two_generators(self) -> tuple[Element, ...]:
+        r"""
+        Return at most two operators that generate this ideal.
+
+        EXAMPLES::
+
+            sage: from sage_intdiff import *
+            sage: A.<t,D,I,e> = IntDiffAlgebra(QQ)
+            sage: J = A.ideal(D^5, e, e*D, e*D^3)
+            sage: A.ideal(J.two_generators()) == J, len(J.two_generators())
+            (True, 2)
+        """
+        from .generators.two import two_generators
+
+        return two_generators(self)
 
     def principal_generator(self) -> Any:
         r"""

@@ -51,7 +51,7 @@ def remainder(P: Any, x: Sequence[Any], y: Sequence[Any]) -> dict[Functional, Ve
     return evaluation_vectors(rest)
 
 
-def solve_over_quotient(P: Any, Y: Any, algorithm: str) -> list[list[Any]] | None:
+def solve_over_quotient(P: Matrix, Y: Matrix, algorithm: str, direction: int = -1) -> list[list[Any]] | None:
     """Return the columns of a solution modulo the evaluations, if there is one."""
     right_sides: list[list[Band]] = [[a._band for a in column] for column in columns_of(Y)]
     if not any(map(any, right_sides)):
@@ -61,7 +61,7 @@ def solve_over_quotient(P: Any, Y: Any, algorithm: str) -> list[list[Any]] | Non
 
         solutions = groebner_solutions(band_matrix(P), right_sides)
     else:
-        solutions = band_solutions(band_matrix(P), right_sides)
+        solutions = band_solutions(band_matrix(P), right_sides, direction)
     return None if solutions is None else [band_column(P.base_ring(), bands) for bands in solutions]
 
 
@@ -91,7 +91,8 @@ def solve_right(P: Any, Y: Any, algorithm: str = "reduction") -> Any | None:
 
 def left_lifts(R: Matrix, Y: Matrix, algorithm: str) -> list[tuple[Row, dict[int, Functionals]]] | None:
     """Return for each row `y` a solution `x` modulo the evaluations, with `y - xR`, if all have one."""
-    columns = solve_over_quotient(near_transpose(R), near_transpose(Y), algorithm)
+    # Powers of D have the shorter normal form, and the involution makes them of powers of I.
+    columns = solve_over_quotient(near_transpose(R), near_transpose(Y), algorithm, direction=1)
     if columns is None:
         return None
     X = from_rows(R.base_ring(), R.nrows(), map(near_involution, columns))

@@ -9,7 +9,10 @@ one a leading coefficient divisible by `f`. So all poles lie in a finite window.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
+
+from sage.rings.polynomial.polynomial_element import Polynomial
 
 from ..interrupts import long_call
 from ..limits import check_limit
@@ -84,8 +87,16 @@ class KernelBasis:
 
     def __init__(self, columns: Sequence[Column]) -> None:
         self.columns = columns
-        self.starts = [(c.trail, f) for c in columns for f, _ in c.domain.factors(c.parts[0][c.trail])]
-        self.stops = [(c.lead, f) for c in columns for f, _ in c.domain.factors(c.parts[0][c.lead])]
+
+    @cached_property
+    def starts(self) -> list[tuple[int, Polynomial]]:
+        """The trails of the columns, with each irreducible factor of the coefficient there."""
+        return [(c.trail, f) for c in self.columns for f, _ in c.domain.factors(c.parts[0][c.trail])]
+
+    @cached_property
+    def stops(self) -> list[tuple[int, Polynomial]]:
+        """The same for the leads."""
+        return [(c.lead, f) for c in self.columns for f, _ in c.domain.factors(c.parts[0][c.lead])]
 
     def _positions(self, ends: list[tuple[int, Any]], f: Any) -> list[int]:
         """Return the end positions of the shifts whose coefficient there is divisible by ``f``."""

@@ -2,7 +2,8 @@ r"""
 Solving `PX = Y` over `B_1`
 
 A solution over rational functions has a denominator. Each irreducible factor of it is either removed by a
-column of the kernel, or proves that there is no solution over `B_1`.
+column of the kernel, or proves that there is no solution over `B_1`. Removing a factor of high degree makes huge
+numbers, so a small solution is searched for first.
 """
 
 from __future__ import annotations
@@ -14,8 +15,12 @@ from ..algebra.bands import Band
 from ..interrupts import long_call
 from ..progress import report
 from .columns import Column, combine
+from .domains import IntegerDomain
 from .local import KernelBasis, primitive_multiple, relations_modulo
 from .rational import BandMatrix
+
+#: Past this degree of a pole, a wide solution is searched for first; past these bits of a narrow one, afterwards.
+BEZOUT_DEGREE, BEZOUT_BITS = 7, 4000
 
 
 def _with_weight(column: Column) -> Column:
@@ -81,23 +86,65 @@ def is_solvable(P: BandMatrix, right_sides: Sequence[Sequence[Band]]) -> bool:
     poles = [
         (solution, *factor) for solution in rational for factor in P.domain.factors(solution.parts[1][0])
     ]
-    basis = KernelBasis(kernel if poles else [])
+    basis = KernelBasis(kernel)
     return all(_is_removable(solution, basis, f, multiplicity) for solution, f, multiplicity in poles)
 
 
-def band_solutions(P: BandMatrix, right_sides: Sequence[Sequence[Band]]) -> list[list[Band]] | None:
-    """Return the entries of a solution for each right side, or ``None`` if some right side has none."""
+def _by_bezout(solution: Column, kernel: KernelBasis) -> list[Band] | None:
+    polynomial = _polynomial_solution(solution, kernel)
+    if polynomial is None:
+        return None
+    scale = -~polynomial.field_terms(1)[0][0]
+    return [{s: p * scale for s, p in band.items()} for band in polynomial.bands()]
+
+
+def _pole_degree(solution: Column) -> int:
+    """Return the largest degree of an irreducible factor of the denominator."""
+    return max((f.degree() for f, _ in solution.domain.factors(solution.parts[1][0])), default=0)
+
+
+def _bits(bands: Sequence[Band]) -> int:
+    return sum(
+        c.numerator().nbits() + c.denominator().nbits() for band in bands for p in band.values() for c in p
+    )
+
+
+def band_solutions(
+    P: BandMatrix, right_sides: Sequence[Sequence[Band]], direction: int = -1
+) -> list[list[Band]] | None:
+    """
+    Return the entries of a solution for each right side, or ``None`` if some right side has none.
+
+    Wide solutions extend by shifts of the sign ``direction``.
+    """
     kernel, rational = P.reduced(right_sides)
     if any(solution is None for solution in rational):
         return None
-    basis = None
-    results = []
-    for solution in rational:
-        if P.domain.degree(solution.parts[1][0]) > 0:
-            basis = basis or KernelBasis(kernel)
-            solution = _polynomial_solution(solution, basis)
-            if solution is None:
-                return None
-        scale = -~solution.field_terms(1)[0][0]
-        results.append([{s: p * scale for s, p in band.items()} for band in solution.bands()])
-    return results
+    basis = KernelBasis(kernel)
+    degrees = [_pole_degree(x) if kernel and isinstance(P.domain, IntegerDomain) else 0 for x in rational]
+    found: dict[int, list[Band]] = {}
+
+    def solve_narrow(numbers: list[int]) -> bool:
+        for k in numbers:
+            if (bands := _by_bezout(rational[k], basis)) is None:
+                return False
+            found[k] = bands
+        return True
+
+    if not solve_narrow([k for k, degree in enumerate(degrees) if degree <= BEZOUT_DEGREE]):
+        return None
+    large = [
+        k
+        for k, degree in enumerate(degrees)
+        if k not in found or degree > 1 and _bits(found[k]) > BEZOUT_BITS
+    ]
+    if large:
+        from .ansatz import small_solutions
+
+        wide = small_solutions(P, [right_sides[k] for k in large], len(P.columns) - len(kernel), direction)
+        found.update({k: min(found.get(k, bands), bands, key=_bits) for k, bands in zip(large, wide or ())})
+    return (
+        [found[k] for k in range(len(rational))]
+        if solve_narrow([k for k in large if k not in found])
+        else None
+    )
