@@ -9,7 +9,6 @@ from typing import Any
 from sage.misc.cachefunc import cached_method
 from sage.rings.integer_ring import ZZ
 
-from ..errors import NoSolutionError
 from ..linear.matrices import identity, zero
 from ..plural.process import tidying
 from .resolution import FreeResolution
@@ -234,23 +233,3 @@ class HomologicalMethods:
         return not self.torsion_submodule().ngens()
 
     is_controllable = is_torsion_free
-
-    def parametrization(self: Any) -> Any:
-        r"""
-        Return a matrix `Q` whose left kernel is the module of the relations, so that `y = Q(\xi)`.
-
-        A module that lies in no free one, such as an uncontrollable system, has none and raises
-        :class:`~sage_intdiff.errors.NoSolutionError`; then parametrize its :meth:`torsion_free_quotient`.
-
-        EXAMPLES::
-
-            sage: from sage_intdiff import *
-            sage: d1, d2 = QQ['d1, d2'].gens()
-            sage: PresentedModule(matrix([[d1, d2]])).parametrization()
-            [ d2]
-            [-d1]
-        """
-        Q = self._backend.right_kernel(self.relations())
-        if not self._vanishes(self._backend.left_kernel(Q)):
-            raise NoSolutionError("the system has autonomous elements, so it has no parametrization")
-        return Q

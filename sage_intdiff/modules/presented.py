@@ -29,6 +29,7 @@ from ..linear.matrices import (
     zero,
 )
 from ..storage import stored
+from .bases.methods import BasisMethods
 from .element import ModuleElement
 from .homology import HomologicalMethods
 from .morphism import ModuleMorphism
@@ -38,7 +39,7 @@ from .simplify import simplified
 __all__ = ["PresentedModule"]
 
 
-class PresentedModule(HomologicalMethods, MorphismSearches, Parent):
+class PresentedModule(BasisMethods, HomologicalMethods, MorphismSearches, Parent):
     r"""
     The left module of the system `R(y) = 0`: one generator for each column, one relation for each row.
 

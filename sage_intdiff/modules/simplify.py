@@ -156,23 +156,3 @@ def simplified(backend: Backend, R: Any, swell: float = 2) -> Change:
             break
         change = following
     return change
-
-
-def free_basis(backend: Backend, G: Any) -> Any | None:
-    """Return a basis of the module of the rows of ``G``, or ``None`` if none is found."""
-    generators = short_rows(backend, G)
-    K = backend.left_kernel(generators)
-    if not K.nrows():
-        return generators
-    other = backend.other_generators(generators)
-    if not backend.left_kernel(other).nrows():
-        return other
-    change = simplified(backend, K, inf)
-    if not change.relations.nrows():
-        return product(change.back, generators)
-    # The left inverse of an injective parametrization is a basis.
-    Q = backend.right_kernel(K)
-    T = backend.solve_left(Q, identity(backend.ring, Q.ncols()))
-    if T is not None and backend.contains(K, backend.left_kernel(Q)):
-        return product(T, generators)
-    return None

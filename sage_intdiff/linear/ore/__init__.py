@@ -69,6 +69,9 @@ def ore_backend(ring: Parent) -> OreBackend:
         ring, "sage.rings.polynomial.ore_polynomial_ring", "OrePolynomialRing"
     ):
         return _skew_backend(ring)
+    if is_instance(ring, "sage_intdiff.exponential.ring", "ExponentialAlgebra"):
+        reason = "kernels, inverses and modules need polynomial coefficients; see intdiff_solve and BoundaryProblem"
+        raise UnsupportedRingError(ring, reason)
     kind = _groebner_kind(ring)
     if kind is not None:
         _check_constants(ring, ring.base_ring())

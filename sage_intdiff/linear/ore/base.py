@@ -6,6 +6,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from itertools import combinations_with_replacement
 from typing import Any, NamedTuple
 
 from ...plural.notation import Terms, exponents_must_fit
@@ -25,6 +26,12 @@ class Role(NamedTuple):
     kind: str
     name: str = ""
     value: Any = None
+
+
+def exponents_up_to(count: int, indices: Sequence[int], bound: int) -> list[tuple[int, ...]]:
+    """Return the exponents of the monomials in some of ``count`` generators, up to a degree and lowest first."""
+    choices = (chosen for size in range(bound + 1) for chosen in combinations_with_replacement(indices, size))
+    return [tuple(chosen.count(i) for i in range(count)) for chosen in choices]
 
 
 class OreBackend(Backend):

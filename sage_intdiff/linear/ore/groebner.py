@@ -17,8 +17,8 @@ from ...plural.notation import Terms
 from ...plural.process import tidying
 from ...plural.pruning import irredundant
 from ..matrices import rows_of, submatrix
-from .base import OreBackend, Role
-from .schreyer import schreyer_resolution
+from .base import OreBackend, Role, exponents_up_to
+from .schreyer import resolution_by_kernels
 
 
 def _weights(count: int, relations: Relations) -> list[int]:
@@ -65,11 +65,6 @@ def _roles(names: Sequence[str], relations: Relations) -> list[Role]:
     return [roles[0] if roles else Role("free") for roles in found]
 
 
-def _exponents(count: int, indices: Sequence[int], bound: int) -> list[tuple[int, ...]]:
-    choices = (chosen for size in range(bound + 1) for chosen in combinations_with_replacement(indices, size))
-    return [tuple(chosen.count(i) for i in range(count)) for chosen in choices]
-
-
 def _pairings(indices: tuple[int, ...]) -> Iterator[dict[int, int]]:
     """Yield the permutations that are their own inverse, the identity first."""
     if not indices:
@@ -99,6 +94,7 @@ class GroebnerBackend(OreBackend):
                 if c != 1 or d:
                     relations[i, j] = c, d
         self.algebra = GAlgebra(field, _weights(count, relations), relations, str(ring))
+        self.order_key = self.algebra.order_key
         self.is_commutative = not relations
         self.roles = _roles([str(x) for x in generators], relations)
 
@@ -154,7 +150,7 @@ class GroebnerBackend(OreBackend):
     def lead(self, row: Sequence[Terms]) -> tuple[tuple[int, ...], int]:
         """Return the exponents and the position of the leading term of a row."""
         terms = ((power, j) for j, entry in enumerate(row) for power in entry)
-        return max(terms, key=lambda term: self.algebra.order_key(*term))
+        return max(terms, key=lambda term: self.order_key(*term))
 
     def normal_forms(self, R: Any, rows: Sequence[Sequence[Any]]) -> list[list[Terms]]:
         return self.algebra.normal_forms(self.term_rows(rows_of(R)), self.term_rows(rows), R.ncols())
@@ -175,21 +171,14 @@ class GroebnerBackend(OreBackend):
         return self.from_terms(R.ncols(), list(map(self._signed, self.basis(R))))
 
     def resolution(self, R: Any) -> list[Any]:
-        matrices = [R]
-        for _ in range(self.algebra.count + 2):
-            kernel = self.left_kernel(matrices[-1])
-            if not kernel.nrows():
-                return matrices
-            matrices.append(kernel)
-        # Past the global dimension the kernels are projective, and small generating sets may cycle.
-        return schreyer_resolution(self, R)
+        return resolution_by_kernels(self, R)
 
     def monomials(self, order: int, degree: int) -> list[Any]:
         count = len(self.generators)
         variables = [i for i, role in enumerate(self.roles) if role.kind == "multiply"]
         operators = [i for i in range(count) if i not in variables]
         order = order if variables else max(order, degree)
-        pairs = product(_exponents(count, variables, degree), _exponents(count, operators, order))
+        pairs = product(exponents_up_to(count, variables, degree), exponents_up_to(count, operators, order))
         one = self.field.one()
         ordered = sorted(pairs, key=lambda pair: sum(map(sum, pair)))
         return [self.element({x: one}) * self.element({d: one}) for x, d in ordered]

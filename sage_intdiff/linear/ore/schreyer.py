@@ -10,6 +10,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from sage.structure.element import Matrix
+
 from ..matrices import beside, from_rows, identity, product, rows_of, stacked, submatrix, zero
 
 Power = tuple[int, ...]
@@ -38,14 +40,14 @@ class _Basis:
         return self.order(tuple(a + b for a, b in zip(power, lead)), position), -i
 
     def _multiple(self, power: Power, i: int) -> list[Any]:
-        monomial = self.backend.element({power: self.backend.field.one()})
+        monomial = self.backend.element({power: self.backend.coefficients.one()})
         return [monomial * a for a in self.rows[i]]
 
     def _syzygy(self, power: Power, i: int) -> list[Any]:
         """Divide a multiple of row ``i``, first by a later row."""
         backend = self.backend
         syzygy = [
-            backend.element({power: backend.field.one()} if k == i else {}) for k in range(len(self.rows))
+            backend.element({power: backend.coefficients.one()} if k == i else {}) for k in range(len(self.rows))
         ]
         rest, start = self._multiple(power, i), i + 1
         while any(rest):
@@ -97,9 +99,9 @@ def _without_units(backend: Any, matrices: list[Any]) -> list[Any]:
 def schreyer_resolution(backend: Any, R: Any) -> list[Any]:
     """Return a finite free resolution that starts with ``R``."""
     ring = backend.ring
-    rows, order, chain = rows_of(backend.other_generators(R)), backend.algebra.order_key, [R.transpose()]
+    rows, order, chain = rows_of(backend.other_generators(R)), backend.order_key, [R.transpose()]
     while rows or len(chain) < 5:
-        basis = _Basis(backend, rows, order, (len(chain) - 1) % backend.algebra.count)
+        basis = _Basis(backend, rows, order, (len(chain) - 1) % len(backend.generators))
         chain.append(from_rows(ring, chain[-1].nrows(), basis.rows))
         rows, order = basis.syzygies(), basis.induced_order
     # That resolves the Gröbner basis G. With R = A*G and G = B*R it carries over to R.
@@ -110,3 +112,15 @@ def schreyer_resolution(backend: Any, R: Any) -> list[Any]:
     third = stacked(beside(B, -Z), beside(zero(ring, G3.nrows(), R.nrows()), G3))
     fourth = beside(zero(ring, G4.nrows(), G.nrows()), G4)
     return _without_units(backend, [R, second, third, fourth, *rest])
+
+
+def resolution_by_kernels(backend: Any, R: Matrix) -> list[Matrix]:
+    """Return ``R`` and its successive left kernels if they end soon, and else Schreyer's resolution."""
+    matrices = [R]
+    for _ in range(len(backend.generators) + 2):
+        kernel = backend.left_kernel(matrices[-1])
+        if not kernel.nrows():
+            return matrices
+        matrices.append(kernel)
+    # Past the global dimension the kernels are projective, and small generating sets may cycle.
+    return schreyer_resolution(backend, R)
