@@ -16,7 +16,7 @@ from .errors import ParseError
 from .limits import check_limit
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-_SPELLINGS = {
+SPELLINGS = {
     **dict.fromkeys("−–‐‑", "-"),
     **dict.fromkeys("·⋅×∗∙∘", "*"),
     **dict.fromkeys("′’‘´", "'"),
@@ -27,9 +27,12 @@ _SPELLINGS = {
     "″": "''",
     "‴": "'''",
 }
+#: The patterns of white space and of a decimal number.
+SPACE = r"(?:[\s\ufeff\u200b\u2060\u200e\u200f]|\\\r?\n)+"
+NUMBER = r"(?:[0-9]+\.[0-9]+|[0-9]+\.(?![\s]*[^\W\d]|[\s]*\(|\.)|\.[0-9]+|[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(
-    r"""(?P<space>(?:[\s\ufeff\u200b\u2060\u200e\u200f]|\\\r?\n)+)
-      | (?P<number>(?:[0-9]+\.[0-9]+|[0-9]+\.(?![\s]*[^\W\d]|[\s]*\(|\.)|\.[0-9]+|[0-9]+)(?:[eE][-+]?[0-9]+)?)
+    rf"""(?P<space>{SPACE})
+      | (?P<number>{NUMBER})
       | (?P<superscript>[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
       | (?P<name>[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹ˆ½⅓⅔¼¾][^\W⁰¹²³⁴⁵⁶⁷⁸⁹ˆ½⅓⅔¼¾]*)
       | (?P<symbol>\*\*|==|.)""",
@@ -39,11 +42,12 @@ _SYMBOLS = set("+-*/^()[],;='.∂∫")
 
 
 class Token(NamedTuple):
-    """A ``number``, ``name``, ``symbol`` or the ``end``, with its offset in the text."""
+    """A ``number``, ``name``, ``symbol`` or the ``end``, with its offset in the text and how it was written."""
 
     kind: str
     text: str
     position: int
+    style: str = ""
 
 
 def with_plain_breaks(text: str) -> str:
@@ -85,10 +89,8 @@ def tokenize(text: str) -> list[Token]:
             if digits[0] == "-":
                 tokens.append(Token("symbol", "-", position))
             tokens.append(Token("number", digits.lstrip("+-"), position))
-        elif word == "∞":
-            tokens.append(Token("name", "oo", position))
         elif kind == "symbol":
-            for symbol in _SPELLINGS.get(word, word):
+            for symbol in SPELLINGS.get(word, word):
                 if symbol not in _SYMBOLS:
                     raise parse_error(f"unexpected character {word!r}", text, position)
                 if symbol in "([":

@@ -6,16 +6,27 @@ The text is what the parser reads.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
-from sage.misc.latex import latex, latex_variable_name
+from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 from sage.symbolic.operators import add_vararg
 
+from .functions import PREFIXES
+from .spelling import GREEK_NAMES
 from .symbolic import algebraic_value
-from .syntax import INFINITY, MINUS_ONE, Node, split
+from .syntax import MINUS_ONE, Node, split
 
 _LONGEST_QUOTE = 300
+_CONSTANTS = {"pi": r"\pi", "e": "e", "I": "i", "oo": r"\infty"}
+_COMMANDS = {
+    name
+    for name in PREFIXES
+    if name not in ("sqrt", "erf", "sgn", "sech", "csch", "arccot", "arcsinh", "arccosh", "arctanh")
+}
+# As functions, these names would be read back as the step, the impulse, and functions of Euler and Bessel.
+_LOOKALIKES = ("H", "delta", "Gamma", "J0", "J1", "J_0", "J_1")
 _FENCES = {"abs": "||", "list": "[]", "floor": (r"\lfloor", r"\rfloor"), "ceil": (r"\lceil", r"\rceil")}
 
 
@@ -31,10 +42,8 @@ def written(node: Node, typeset: bool = False) -> str:
     if kind in ("number", "value", "algebraic"):
         value = node[1] if kind == "value" else ZZ(node[1]) / node[2] if kind == "number" else None
         return str((latex if typeset else str)(algebraic_value(node) if value is None else value))
-    if typeset and node == INFINITY:
-        return r"\infty"
     if kind in ("symbol", "constant"):
-        return _name("i" if typeset and node == ("constant", "I") else node[1], typeset)
+        return _CONSTANTS[node[1]] if typeset and kind == "constant" else _name(node[1], typeset)
     if kind == "add":
         terms = [written(term, typeset) for term in node[1:]] or ["0"]
         return terms[0] + "".join(f" - {x[1:].lstrip()}" if x[0] == "-" else f" + {x}" for x in terms[1:])
@@ -48,6 +57,11 @@ def written(node: Node, typeset: bool = False) -> str:
         return f"{base}^{{{parts[1]}}}" if typeset else f"{base}^{_operand(node[2], typeset)}"
     if kind == "function":
         name = _name(node[1], typeset)
+        is_step = not node[2] and (
+            node[1] in ("theta", "Theta") or node[1] in ("u", "U") and node[3][0] == "add"
+        )
+        if typeset and (is_step or node[1] in _LOOKALIKES):
+            name = _shielded(node[1])
         if node[2] <= (3 if typeset else 4):
             return name + "'" * node[2] + f"({parts[0]})"
         if typeset:
@@ -91,9 +105,13 @@ def _text_of_operation(node: Node, parts: list[str]) -> str:
 def _latex_of_operation(node: Node, parts: list[str]) -> str:
     if node[0] == "call":
         inside = ", ".join(parts)
+        if node[1] == "sqrt":
+            return rf"\sqrt{{{inside}}}"
         if node[1] in _FENCES:
             return rf"\left{_FENCES[node[1]][0]} {inside} \right{_FENCES[node[1]][1]}"
-        name = r"\operatorname{" + node[1].replace("_", r"\_") + "}"
+        name = (
+            "\\" + node[1] if node[1] in _COMMANDS else r"\operatorname{" + node[1].replace("_", r"\_") + "}"
+        )
         return name + _bracketed(inside, True) if parts else name
     name = _name(node[1], True)
     if node[0] == "diff":
@@ -108,7 +126,20 @@ def _latex_of_operation(node: Node, parts: list[str]) -> str:
 
 
 def _name(name: str, typeset: bool) -> str:
-    return (typeset and str(latex_variable_name(name))) or name
+    """Return a name, or LaTeX that reads back as that name: ``k_{1}`` for ``k1``, ``k_{{1}}`` for ``k_1``."""
+    if not typeset:
+        return name
+    match = re.fullmatch(r"([A-Za-z]+)(?:([0-9]+)|_([0-9]+)|_([A-Za-z]+[0-9]*))?", name)
+    if not match or name in ("d", "e", "i", "pi") or len(match[1]) > 1 and match[1] not in GREEK_NAMES:
+        return _shielded(name)
+    stem, index = "\\" * (len(match[1]) > 1) + match[1], match[2] or match[3] and f"{{{match[3]}}}"
+    if word := match[4]:
+        index = "\\" + word if word in GREEK_NAMES else _shielded(word) if len(word) > 1 else word
+    return f"{stem}_{{{index}}}" if index else stem
+
+
+def _shielded(name: str) -> str:
+    return r"\mathit{" + "\\" * (name in GREEK_NAMES) + name.replace("_", r"\_") + "}"
 
 
 def _bracketed(text: str, typeset: bool) -> str:
@@ -131,7 +162,10 @@ def _reciprocal(node: Node) -> Node | None:
 def _operand(node: Node, typeset: bool) -> str:
     """Return the text of a base or an exponent."""
     text = written(node, typeset)
-    compound = node[0] in ("add", "mul", "pow") or (node[0] in ("number", "value") and not text.isalnum())
+    operations = ("diff", "at", "integral") if typeset else ()
+    compound = node[0] in ("add", "mul", "pow", *operations) or (
+        node[0] in ("number", "value") and not text.isalnum()
+    )
     return _bracketed(text, typeset) if compound else text
 
 
@@ -142,7 +176,11 @@ def _product(factors: Sequence[Node], typeset: bool) -> str:
         text = written(denominator or factor, typeset)
         if denominator:
             power = denominator[0] == "pow" and not _reciprocal(denominator)
-            below.append(text if power or typeset and len(factors) <= 2 else _operand(denominator, typeset))
+            below.append(
+                text
+                if power or typeset and sum(map(bool, map(_reciprocal, factors))) == 1
+                else _operand(denominator, typeset)
+            )
             continue
         if _is_sum(factor):
             text = _bracketed(text, typeset)
@@ -152,15 +190,16 @@ def _product(factors: Sequence[Node], typeset: bool) -> str:
             above.append(text)
     if not typeset:
         return sign + "/".join(["*".join(above) or "1", *below])
-    top = above[0] if above else "1"
-    for text in above[1:]:
-        top += (r" \cdot " if text[0].isdigit() or text.startswith(r"\frac") else r" \, ") + text
+    top, bottom = _juxtaposed(above), _juxtaposed(below)
     if not below:
         return sign + top
-    if r"\int" in top:
-        return sign + rf"\frac{{1}}{{{_bracketed_product(below)}}} {top}"
-    return sign + rf"\frac{{{top}}}{{{_bracketed_product(below)}}}"
+    return sign + (rf"\frac{{1}}{{{bottom}}} {top}" if r"\int" in top else rf"\frac{{{top}}}{{{bottom}}}")
 
 
-def _bracketed_product(factors: list[str]) -> str:
-    return factors[0] if len(factors) == 1 else " ".join(_bracketed(text, True) for text in factors)
+def _juxtaposed(factors: Sequence[str]) -> str:
+    """Return the LaTeX of a product, with a dot where space alone would be misread."""
+    found = factors[0] if factors else "1"
+    for last, text in zip(factors, factors[1:]):
+        dotted = text[0].isdigit() or text.startswith((r"\frac", r"\left.")) or r"\frac{d" in last
+        found += (r" \cdot " if dotted else r" \, ") + text
+    return found

@@ -4,24 +4,28 @@ What a user states: equations, unknowns and a variable, in any of the accepted f
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sage.structure.element import Element, Expression, Matrix, Vector
-from sage.symbolic.function import BuiltinFunction, Function
+from sage.symbolic.function import Function
 
 from ..errors import UnsupportedError
-from ..tokens import tokenize
-from .lists import Equations
-from .parser import EquationParser
+from .ambiguity import doubts_of, warn
+from .arguments import Functions, symbol_names, tree_of, variable_name
+from .arguments import as_list as as_list
+from .arguments import read_functions as read_functions
+from .canonical import canonical
 from .printing import quote
-from .symbolic import as_expression, from_symbolic, plain
+from .ranges import with_ranges
+from .reading import Reading, entries_of, read_text
+from .roles import free_arguments, symbols_of
+from .spelling import Names
 from .syntax import (
     ZERO,
     Node,
     Sides,
     bind_functions,
+    deep_recursion,
     flatten,
     free_symbols,
     function_names,
@@ -38,16 +42,18 @@ class Statement(NamedTuple):
     A system as trees.
 
     ``functions`` has, by name, the symbolic functions that the user passed. ``interval`` is the stated range
-    of the variable, and ``history`` has for each unknown its values before the start.
+    of the variable, and ``history`` has for each unknown its values before the start. The parameters
+    among the ``integers`` stand for integers.
     """
 
     equations: tuple[Sides, ...]
     unknowns: tuple[str, ...]
     variable: str
     base_point: Node | None
-    functions: Mapping[str, Any]
+    functions: Mapping[str, Function]
     interval: Sides | None = None
     history: tuple[Node, ...] | None = None
+    integers: tuple[str, ...] = ()
 
     def trees(self) -> list[Node]:
         """Return the sides of all equations, and the interval, the history and the base point if given."""
@@ -78,14 +84,22 @@ class Statement(NamedTuple):
             base_point=self.base_point and changed(self.base_point),
             interval=self.interval and (changed(self.interval[0]), changed(self.interval[1])),
             history=self.history and tuple(map(changed, self.history)),
+            integers=tuple(name for name in self.integers if name not in values),
         )
 
-    def encoded(self) -> tuple[Any, ...]:
+    def encoded(self) -> tuple[object, ...]:
         """Describe the statement by plain values."""
         equations = [[flatten(side) for side in sides] for sides in self.equations]
         data = equations, self.unknowns, self.variable, self.base_point and flatten(self.base_point)
         more = [trees and list(map(flatten, trees)) for trees in (self.interval, self.history)]
-        return (*data, *more) if any(more) else data
+        return (*data, *more, self.integers) if any(more) or self.integers else data
+
+    def key(self) -> tuple[object, ...]:
+        """Return what statements share that differ only in how sums and products are arranged."""
+        with deep_recursion():
+            trees = [flatten(canonical(tree)) for tree in self.trees()]
+        shape = [part is None for part in (self.base_point, self.interval, self.history)]
+        return trees, shape, self.unknowns, self.variable, self.integers
 
     @classmethod
     def decoded(
@@ -96,6 +110,7 @@ class Statement(NamedTuple):
         base_point: Flat | None,
         interval: Sequence[Flat] | None = None,
         history: Sequence[Flat] | None = None,
+        integers: Sequence[str] = (),
     ) -> Statement:
         """Invert :meth:`encoded`."""
         return cls(
@@ -106,67 +121,26 @@ class Statement(NamedTuple):
             {},
             (unflatten(interval[0]), unflatten(interval[1])) if interval else None,
             tuple(map(unflatten, history)) if history else None,
+            tuple(integers),
         )
 
 
-def as_list(given: Any) -> list[Any]:
-    """Return the entries of a collection, or else a list of the one thing given."""
-    if isinstance(given, (Matrix, Vector)):
-        return list(given.list())
-    if isinstance(given, (set, frozenset)):
-        return sorted(given, key=str)
-    single = isinstance(given, (str, bytes, dict, Element))
-    return [given] if single or not isinstance(given, Iterable) else list(given)
-
-
-def _applied_name(node: Node, what: str) -> tuple[str, str | None]:
-    if node[0] == "symbol":
-        return node[1], None
-    if node[0] == "function" and not node[2] and node[3][0] == "symbol":
-        return node[1], node[3][1]
-    raise ValueError(f"an {what} must be a name, a function or a function of the variable, not {quote(node)}")
-
-
-def _names_in_text(text: str, what: str) -> list[tuple[str, str | None]]:
-    tokens = [token for token in tokenize(text)[:-1] if token.text not in ("[", "]", ",", ";")]
-    found: list[tuple[str, str | None]] = []
-    while tokens:
-        applied = [token.text for token in tokens[1:4:2]] == ["(", ")"] and tokens[2].kind == "name"
-        if tokens[0].kind != "name":
-            raise ValueError(f"an {what} must be a name such as 'u' or 'u(t)', but {text!r} was given")
-        found.append((tokens[0].text, tokens[2].text if applied else None))
-        del tokens[: 4 if applied else 1]
-    return found
-
-
-def read_functions(given: Any, functions: dict[str, Any], what: str) -> dict[str, str | None]:
-    """Return the names of some functions, each with the name of its argument if it came with one."""
-    found: list[tuple[str, str | None]] = []
-    for entry in as_list(given):
-        if isinstance(entry, str):
-            found += _names_in_text(entry, what)
-        elif isinstance(entry, Function) and not isinstance(entry, BuiltinFunction):
-            functions.setdefault(entry.name(), entry)
-            found.append((entry.name(), None))
-        elif isinstance(entry, Expression):
-            found.append(_applied_name(from_symbolic(as_expression(entry, what), functions), what))
-        else:
-            raise TypeError(f"an {what} must be a name or a function made by function(...), not {entry!r}")
-    names = [name for name, _ in found]
-    for name in names:
-        if names.count(name) > 1:
-            raise ValueError(f"the {what} {name} is listed twice")
-    return dict(found)
-
-
-def read_expression(given: Any, what: str, variable: str = "", functions: Any = None) -> Node:
+def read_expression(given: object, what: str, variable: str = "", functions: Functions | None = None) -> Node:
     """Return the tree of one expression or text."""
-    if isinstance(given, str):
-        return EquationParser(given, variable).expression()
-    return from_symbolic(as_expression(given, what), functions)
+    if not isinstance(given, str):
+        return tree_of(given, what, functions)
+    doubts: list[str] = []
+    tree = read_text(given, variable, doubts)
+    if variable:
+        typed = {
+            name for name in symbols_of(tree) | {*function_names(tree)} if f"mathit{{{name}" not in given
+        }
+        doubts += doubts_of([(ZERO, tree)], Names((variable,)), (), typed)
+    warn(doubts)
+    return bind_functions(tree, (), variable) if variable else tree
 
 
-def read_number(given: Any, what: str) -> Node:
+def read_number(given: object, what: str) -> Node:
     """Return the tree of a constant without parameters."""
     node = read_expression(given, what)
     if free_symbols(node) or function_names(node):
@@ -174,74 +148,31 @@ def read_number(given: Any, what: str) -> Node:
     return node
 
 
-def _variable_name(variable: Any) -> str:
-    if isinstance(variable, str):
-        tokens = tokenize(variable)
-        if [token.kind for token in tokens] == ["name", "end"] and tokens[0].text not in ("e", "I", "pi"):
-            return tokens[0].text
-    elif variable.is_symbol() if isinstance(variable, Expression) else isinstance(variable, Element):
-        return _variable_name(str(variable))
-    raise ValueError(f"the variable must be a symbol or a name such as 't', not {variable!r}")
-
-
-def _read_equations(
-    given: Any, variable: str, declared: list[str], functions: dict[str, Any], parameters: list[str]
-) -> list[Sides]:
-    if isinstance(given, Equations):
-        functions.update({**given._functions, **functions})
-        return [(plain(left), plain(right)) for left, right in given._sides]
-    found: list[Sides] = []
-    for entry in as_list(given):
-        if isinstance(entry, str):
-            found += EquationParser(entry, variable, declared, parameters).equations()
-            continue
-        if isinstance(entry, (list, tuple)) and not any(isinstance(inner, list) for inner in entry):
-            found += _read_equations(entry, variable, declared, functions, parameters)
-            continue
-        expression = as_expression(entry, "an equation")
-        if not expression.is_relational():
-            found.append((from_symbolic(expression, functions), ZERO))
-        elif expression.operator() is operator.eq:
-            left, right = (from_symbolic(side, functions) for side in expression.operands())
-            found.append((left, right))
-        else:
-            raise ValueError(f"expected an equation with '==', not {expression}")
-    return found
-
-
-def _free_arguments(trees: list[Node], unknowns: Iterable[str]) -> set[str]:
-    """Return the free symbols that the unknowns are applied to, or that end an integral."""
-    nodes = list(walk(*trees))
-    places = [node[3] for node in nodes if node[0] == "function" and node[1] in unknowns]
-    places = [place for place in places if place[0] == "symbol"]
-    free = set().union(*map(free_symbols, trees)) - {""}
-    found = {place[1] for place in places} & free
-    return found or {node[4][1] for node in nodes if node[0] == "integral" and node[4][0] == "symbol"} & free
-
-
-def _guessed_variable(trees: list[Node], unknowns: Iterable[str]) -> str:
-    found = _free_arguments(trees, unknowns)
-    free = set().union(*map(free_symbols, trees))
-    if len(found) > 1 or not found and "t" not in free and free - {"", *unknowns}:
-        raise ValueError("cannot tell which symbol is the variable; give it as the third argument")
-    return found.pop() if found else "t"
-
-
-def _read_history(given: object, statement: Statement, functions: dict[str, Function]) -> tuple[Node, ...]:
-    unknowns = statement.unknowns
+def with_history(statement: Statement, given: object) -> Statement:
+    """Return a statement with a history: one expression or text, a list of them, or a dictionary by unknown."""
+    unknowns, variable, functions = statement.unknowns, statement.variable, dict(statement.functions)
     if isinstance(given, Mapping):
         named = {name: value for key, value in given.items() for name in read_functions(key, {}, "unknown")}
         given = [named[name] for name in unknowns] if named.keys() == set(unknowns) else []
     values = as_list(given)
     if len(values) != len(unknowns):
         raise ValueError(f"the history must have one expression for each unknown: {', '.join(unknowns)}")
-    trees = [read_expression(value, "the history", statement.variable, functions) for value in values]
-    history = tuple(
-        bind_functions(tree, [*unknowns, *statement.inputs()], statement.variable) for tree in trees
-    )
+    trees = [read_expression(value, "the history", variable, functions) for value in values]
+    # A parameter that has the name of a constant is that parameter here too.
+    shadowed = {("constant", name) for name in statement.parameters()}
+    if any(
+        node in shadowed
+        for tree, value in zip(trees, values)
+        if isinstance(value, str)
+        for node in walk(tree)
+    ):
+        raise ValueError(
+            f"{min(shadowed & set(walk(*trees)))[1]} is a parameter; give the history as an expression"
+        )
+    history = tuple(bind_functions(tree, [*unknowns, *statement.inputs()], variable) for tree in trees)
     if set(function_names(*history)) & set(unknowns):
         raise ValueError("the history must not contain an unknown")
-    return history
+    return statement._replace(history=history, functions=functions)
 
 
 def read_statement(
@@ -254,37 +185,80 @@ def read_statement(
     history: object = None,
 ) -> Statement:
     """Read and check the arguments of a system."""
-    functions: dict[str, Any] = {}
-    wanted = read_functions(unknowns, functions, "unknown")
-    declared = read_functions(() if inputs is None else inputs, functions, "input")
-    if not wanted:
+    functions: Functions = {}
+    wanted, given = read_functions(unknowns, functions, "unknown"), read_functions(inputs, functions, "input")
+    if unknowns is not None and not wanted:
         raise ValueError("at least one unknown is needed")
-    for name in wanted.keys() & declared.keys():
-        raise ValueError(f"{name} is both an unknown and an input")
-    declared.update(wanted)
-    arguments = [argument for argument in declared.values() if argument]
-    name = _variable_name(variable) if variable is not None else arguments[0] if arguments else ""
-    sides = _read_equations(
-        equations, name, list(declared), functions, list(read_functions(parameters or (), {}, "parameter"))
+    constants = symbol_names(parameters, "a parameter")
+    declared = {**given, **wanted}
+    arguments = [names[0] for names in declared.values() if names]
+    name = variable_name(variable) if variable is not None else arguments[0] if arguments else ""
+    _check_roles({"an unknown": wanted, "an input": given, "a parameter": constants, "the variable": [name]})
+    entries = list(entries_of(equations, functions))
+    first = Reading(
+        entries, Names((name,) if name else (), frozenset(declared), frozenset(constants), final=False)
     )
-    if not sides:
+    if not entries:
         raise ValueError("at least one equation is needed")
-    trees = [side for pair in sides for side in pair]
-    name = name or _guessed_variable(trees, wanted)
-    for function, argument in declared.items():
-        if argument not in (None, name):
-            raise ValueError(f"{function}({argument}) is no function of the variable {name}")
-    names = {*declared, *function_names(*trees)}
-    if name in names:
-        raise ValueError(f"{name} is both the variable and a function")
-    bound = tuple((bind_functions(a, names, name), bind_functions(b, names, name)) for a, b in sides)
-    base = None if base_point is None else read_expression(base_point, "the base point", name)
-    if base and (name in free_symbols(base) or function_names(base)):
-        raise ValueError(f"the base point must be a constant, not {quote(base)}")
-    statement = Statement(bound, tuple(wanted), name, base, functions)
+    name = name or first.variable(wanted)
+    for function, names in declared.items():
+        if names not in ((), (name,)):
+            raise ValueError(f"{function}({', '.join(names)}) is no function of the variable {name}")
+    sought = list(wanted) or first.unknowns(name)
+    statement = _statement(first.again(entries, [name], sought), sought, functions, guessed=variable is None)
+    if base_point is not None:
+        base = read_expression(base_point, "the base point", name)
+        if name in free_symbols(base) or function_names(base):
+            raise ValueError(f"the base point must be a constant, not {quote(base)}")
+        statement = statement._replace(base_point=base)
+    if history is not None and statement.history:
+        raise ValueError("the history is given twice, in the equations and as an argument")
+    return statement if history is None else with_history(statement, history)
+
+
+def _check_roles(roles: Mapping[str, Iterable[str]]) -> None:
+    seen: dict[str, str] = {}
+    for role, names in roles.items():
+        for name in names:
+            if seen.setdefault(name, role) != role:
+                is_function = role == "the variable" and seen[name] != "a parameter"
+                both = "the variable and a function" if is_function else f"{seen[name]} and {role}"
+                raise ValueError(f"{name} is both {both}")
+
+
+def _statement(reading: Reading, unknowns: Sequence[str], functions: Functions, guessed: bool) -> Statement:
+    """Return the checked statement of a final reading, and warn of its doubts."""
+    [variable] = reading.names.variables
+    names = {*reading.names.functions, *function_names(*reading.trees())}
+    _check_roles({"an input": names, "a parameter": reading.names.parameters, "the variable": [variable]})
+    bound = tuple(
+        (bind_functions(a, names, variable), bind_functions(b, names, variable)) for a, b in reading.equations
+    )
+    statement = with_ranges(Statement(bound, tuple(unknowns), variable, None, functions), reading.ranges)
+    if not reading.is_plain:
+        statement = _with_definitions(statement)
+    if not statement.equations:
+        raise ValueError("at least one equation is needed")
+    if guessed and not reading.stated_variables and "x" in reading.typed & set(statement.parameters()):
+        if not free_arguments(reading.trees(), unknowns):
+            reading.doubts.append(
+                f"'x' is read as a parameter and {variable} as the variable; give the variable to settle it"
+            )
+    warn([*reading.doubts, *doubts_of(statement.equations, reading.names, unknowns, reading.typed)])
     _check_names(statement)
-    if history is not None:
-        statement = statement._replace(history=_read_history(history, statement, functions))
+    return statement
+
+
+def _with_definitions(statement: Statement) -> Statement:
+    """Put in the values that equations such as ``k = 2`` give to parameters."""
+    for index, (left, right) in enumerate(statement.equations):
+        is_constant = not function_names(right) and not free_symbols(right) & {statement.variable, left[-1]}
+        if left[0] == "symbol" and left[1] != statement.variable and is_constant:
+            others = statement._replace(
+                equations=statement.equations[:index] + statement.equations[index + 1 :]
+            )
+            if left[1] in others.parameters() and not free_symbols(right):
+                return _with_definitions(others.specialized({left[1]: right}))
     return statement
 
 
@@ -300,8 +274,8 @@ def _check_names(statement: Statement) -> None:
         if unknown not in occurring:
             others = f" (their functions: {', '.join(occurring)})" if occurring else ""
             raise ValueError(f"the unknown {unknown} does not occur in the equations{others}")
-    arguments = _free_arguments(trees, statement.unknowns)
-    if arguments and statement.variable not in set().union(*map(free_symbols, trees)):
+    arguments = free_arguments(trees, statement.unknowns)
+    if arguments and statement.variable not in symbols_of(*trees):
         raise ValueError(
             f"the variable is {statement.variable}, but the equations are written in {min(arguments)}"
         )

@@ -1,0 +1,138 @@
+r"""
+Where one equation ends and the next begins
+"""
+
+from __future__ import annotations
+
+import re
+
+from ...tokens import Token, parse_error
+from .dialects import LATEX, MAPLE, PLAIN, Dialect
+from .stream import CLOSERS, OPENERS, RELATIONS, ends_term, is_name, starts_term, texts, token_at
+
+SEPARATORS = (",", ";", "&&")
+_WORDS = {"and": "&&", "in": "in", "at": "at", "when": "at", **dict.fromkeys(("for", "with", "where"), ",")}
+
+
+def laid_out(tokens: list[Token], text: str, dialect: Dialect) -> list[Token]:
+    """Return the tokens with separators for breaks and words, and without labels and the full stop."""
+    if dialect is not LATEX:
+        tokens = [_word(tokens, index) for index in range(len(tokens))]
+    tokens = _separated(_merged_breaks(_without_numbers(tokens)), text)
+    if dialect is not PLAIN:
+        tokens = _without_labels(tokens, dialect)
+    while tokens and tokens[-1].text == ".":
+        tokens.pop()
+    return tokens
+
+
+def _word(tokens: list[Token], index: int) -> Token:
+    """Return a token, or the symbol for it if it is a word between two terms."""
+    token, before, after = tokens[index], token_at(tokens, index - 1), token_at(tokens, index + 1)
+    if not is_name(token) or token.text not in _WORDS:
+        return token
+    between = (ends_term(before) or before.text == "," or before.kind == "break") and after.kind != "end"
+    if _WORDS[token.text] == "at":
+        between = between and is_name(after) and token_at(tokens, index + 2).text == "="
+    return Token("symbol", _WORDS[token.text], token.position, "word") if between else token
+
+
+def _without_numbers(tokens: list[Token]) -> list[Token]:
+    r"""Drop the number of an equation, as in ``\qquad (1)``, and the full stop before a break."""
+    dropped: set[int] = set()
+    for index, token in enumerate(tokens):
+        if token.style != "wide":
+            continue
+        after = token_at(tokens, index + 4)
+        numbered = re.fullmatch(r"\(([\d.]+|\*)\)", "".join(texts(tokens, index + 1, 3)))
+        if numbered and (after.kind in ("break", "end") or after.text in (".", ",")):
+            dropped.update(range(index + 1, index + 4))
+        if token_at(tokens, index - 1).text == ".":
+            tokens[index - 1] = tokens[index - 1]._replace(text=",")
+    return [token for index, token in enumerate(tokens) if index not in dropped]
+
+
+def _merged_breaks(tokens: list[Token]) -> list[Token]:
+    """Keep one break of each run, and none for an ``&`` that only aligns a sign."""
+    merged: list[Token] = []
+    for token in tokens:
+        last = token_at(merged, len(merged) - 1)
+        if token.kind == last.kind == "break":
+            merged[-1] = max(last, token, key=lambda x: ("&", "", "wide").index(x.style))
+        elif last.style == "&" and not (starts_term(token) and ends_term(token_at(merged, len(merged) - 2))):
+            merged[-1] = token
+        else:
+            merged.append(token)
+    return merged
+
+
+def _is_relation(token: Token) -> bool:
+    return token.text in (*RELATIONS, "Eq")
+
+
+def _separated(tokens: list[Token], text: str) -> list[Token]:
+    """Put a ';' for each break that lies outside brackets, between two relations."""
+    found: list[Token] = []
+    depth, related = 0, False
+    for index, token in enumerate(tokens):
+        if token.kind != "break":
+            related = not depth and token.text not in SEPARATORS and _is_relation(token) or related
+            related = related and (depth > 0 or token.text not in SEPARATORS)
+            depth += (token.text in OPENERS) - (token.text in CLOSERS)
+            found.append(token)
+            continue
+        after = token_at(tokens, index + 1)
+        if (
+            depth
+            or not found
+            or not ends_term(found[-1])
+            or not (starts_term(after) or after.text in ("+", "-"))
+        ):
+            continue
+        if related and _line_has_relation(tokens, index + 1):
+            found.append(Token("symbol", ";", after.position))
+            related = False
+        elif token.style == "wide" and related and starts_term(after):
+            raise parse_error(
+                "this is no equation, and no operator joins it to the last", text, after.position
+            )
+    return found
+
+
+def _line_has_relation(tokens: list[Token], index: int) -> bool:
+    depth = 0
+    while (token := token_at(tokens, index)).kind != "end":
+        if _is_relation(token) and (not depth or token.text != "="):
+            return True
+        if not depth and (token.kind == "break" or token.text == ";"):
+            break
+        depth += (token.text in OPENERS) - (token.text in CLOSERS)
+        index += 1
+    return False
+
+
+def _without_labels(tokens: list[Token], dialect: Dialect) -> list[Token]:
+    """Drop the ``ode :=`` before an equation. What is assigned to a name that is used again defines it."""
+    names = [token.text for token in tokens if is_name(token)]
+    found: list[Token] = []
+    for index, token in enumerate(tokens):
+        first = found and is_name(found[-1]) and token_at(found, len(found) - 2).text in ("", ";")
+        if token.text == ":" and (dialect in (MAPLE, LATEX) or not first):
+            found.append(token._replace(text=";"))
+        elif token.text in (":", ":=", "="):
+            after = token_at(tokens, index + 1).text
+            is_label = token.text != "=" or re.fullmatch(
+                r"(eq|ode|ide|sys|ic|bc|sol)[a-z]{0,7}\d*", "".join(texts(found, len(found) - 1, 1))
+            )
+            if (
+                first
+                and dialect.program
+                and (is_label or after in ("Eq", "{"))
+                and names.count(found[-1].text) == 1
+            ):
+                found.pop()
+            else:
+                found.append(token._replace(text="="))
+        else:
+            found.append(token)
+    return found
