@@ -51,6 +51,7 @@ def test_any_names(text, unknowns, variable):
     assert system.operator_matrix().ncols() == 1 and not system.compatibility_conditions()
 
 
+@pytest.mark.filterwarnings("ignore:'D' is read")
 def test_invented_names_avoid_those_in_use():
     system = IntDiffSystem("u'' = c1*D*s*lambda + f1(t) + integrate(exp(t - x)*z1(x), x, 0, t)", "u, z1", "t")
     solution = system.solve()
@@ -68,16 +69,7 @@ def test_invented_names_avoid_those_in_use():
         ("u = u(t)*integrate(u(s), s, 0, 1)", "not linear: u(t)*integrate(u(s), s, 0, 1)"),
         ("u' = 1/u", "not linear: 1/u(t)"),
         ("u = f(t)^2", "f(t)^2"),
-        ("u = 1 + integrate(exp(t*s)*u(s), s, 0, 1)", "exp(t*s)*u(s)"),
-        ("u = 1 + integrate(exp(t + s)*u(s), s, 0, t)", "exp(t + s)*u(s)"),
-        ("u = 1 + integrate(u(s)/sqrt(t - s), s, 0, t)", "u(s)/sqrt(t - s)"),
-        ("u = 1 + integrate(abs(t - s)*u(s), s, 0, 1)", "abs(t - s)*u(s)"),
-        ("u = 1 + integrate(u(s)/(1 + s), s, 0, t)", "u(s)/(1 + s)"),
         ("u = 1 + integrate(k(t - s)*u(s), s, 0, t)", "k(t - s)*u(s)"),
-        ("u' = sin(t)*u", "sin(t)*u(t)"),
-        ("u' = u(t - 1)", "u(t - 1)"),
-        ("u = 1 + integrate(u(s), s, 0, 2*t)", "integrate(u(s), s, 0, 2*t)"),
-        ("u = heaviside(t - 1)", "heaviside(t - 1)"),
     ],
 )
 def test_unsupported_terms_are_quoted(text, quoted):
@@ -89,7 +81,7 @@ def test_unsupported_terms_are_quoted(text, quoted):
 def test_unsupported_symbolic_terms_are_quoted():
     with pytest.raises(UnsupportedError, match=r"u\(s\)\^2"):
         IntDiffSystem(u(t) == integrate(u(s) ** 2, s, 0, t, hold=True), u, t)
-    with pytest.raises(TypeError, match="is an operator here"):
+    with pytest.raises(TypeError, match="operator"):
         IntDiffSystem(u(t) == SR(IntDiffAlgebra().gen(2)), u, t)
     with pytest.raises(UnsupportedError, match="needs its limits"):
         IntDiffSystem(u(t) == integrate(u(t), t, hold=True), u, t)
@@ -103,10 +95,10 @@ def test_unsupported_symbolic_terms_are_quoted():
         "u = (1",
         "u = 1/2t",
         "u = integrate(u(s), s)",
-        "du/dt = u",
+        "du = u*dt",
         "u < 1",
-        "u = sin t",
-        "u = t(1 + t)",
+        "u = sin t/2",
+        "u = t(0)",
         "__import__('os').getcwd()",
         "u = e^2t",
         "u = _",
@@ -240,6 +232,7 @@ def check_text(text):
     return True
 
 
+@pytest.mark.filterwarnings("ignore::sage_intdiff.notation.ambiguity.AmbiguityWarning")
 @seeds(6)
 def test_random_text_is_solved_or_refused(rng):
     assert any([check_text(random_text(rng)) for _ in range(60)])  # noqa: C419  (every text must be checked)

@@ -76,14 +76,10 @@ def _glued(token: Token, names: Names) -> bool:
 
 def _power(tokens: list[Token], index: int) -> tuple[int, int]:
     """Return the integer exponent at an index, or 1, and the index after it."""
-    for count in (4, 2):
-        if match := re.fullmatch(r"\^[({]?([0-9]{1,9})[)}]?", "".join(texts(tokens, index, count))):
-            if (
-                count == 2
-                or token_at(tokens, index + 3).text in CLOSERS
-                and token_at(tokens, index + 1).text in OPENERS
-            ):
-                return int(match[1]), index + count
+    for count, pattern in ((4, r"\^[({]([0-9]{1,9})[)}]"), (2, r"\^([0-9]{1,9})")):
+        words = texts(tokens, index, count)
+        if (match := re.fullmatch(pattern, "".join(words))) and all(words):
+            return int(match[1]), index + count
     return 1, index
 
 
