@@ -8,6 +8,7 @@ error terms, so a limit that is returned is proved.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
@@ -349,10 +350,19 @@ def behaviour(
         excluded = _excluded(expansions, expand)
         found = [expand.split(_constant(SR(0)) if k in excluded else x)[:2] for k, x in enumerate(expansions)]
         scales = dict.fromkeys(scale for large, _ in found for scale in large)
+        for a, b in itertools.combinations([ONE, *scales], 2):
+            _note_difference(expand.parts(a), expand.parts(b))
         rows = [[large.get(scale, SR(0)) for large, _ in found] for scale in scales]
         return [c for _, c in found], rows + [[SR(int(j == k)) for j in range(len(found))] for k in excluded]
 
     return _with_enough_terms(job)
+
+
+def _note_difference(a: tuple[Expression, Expression], b: tuple[Expression, Expression]) -> None:
+    """Record the parameters at which two scales become one, so that their terms may cancel."""
+    gaps = [gap for x, y in zip(a, b) if not (gap := normal(x - y)).is_trivial_zero()]
+    if gaps:
+        note_nonzero(gaps[0], X)
 
 
 def _excluded(expansions: Sequence[Series], expand: Expander) -> list[int]:

@@ -2,8 +2,8 @@ r"""
 Symbolic expressions as quotients of polynomials
 
 The variables of the polynomials stand for *generators*: symbols, exponentials, roots, sines, cosines and other
-functions. Only identities that hold for all complex values are used. So an expression whose numerator reduces to
-zero is zero, whereas the converse may fail.
+functions. Only identities that hold for all real values of the symbols are used. So an expression whose
+numerator reduces to zero is zero, whereas the converse may fail.
 """
 
 from __future__ import annotations
@@ -54,6 +54,12 @@ def _multiples(e: Expression) -> Iterator[tuple[Rational, Expression]]:
         for unit, part in ((SR(1), number.real_part()), (SR(I), number.imag_part())):
             if not part.is_trivial_zero():
                 yield QQ(part), unit * (term / number)
+
+
+def _content(e: Expression) -> Rational | None:
+    """Return the rational number that the terms of an expression share."""
+    numbers = [rational(product(x for x in factors(term) if x.is_numeric())) for term in terms(e)]
+    return gcd(numbers) if all(numbers) else None
 
 
 def _units(multiples: set[Rational], highest: int) -> dict[Rational, list[tuple[Rational, int]]]:
@@ -146,7 +152,7 @@ class Generators:
         return self._leaf("power", SR(1).exp(), monomial, q)
 
     def _power(self, base: Expression, exponent: Expression) -> Tree:
-        number = rational(product(x for x in factors(base) if x.is_numeric()))
+        number = _content(base)
         if number and abs(number) != 1 and number.height() < LARGEST_FACTORED:
             bases = [(SR(p), n) for p, n in abs(number).factor()] + [(base / abs(number), 1)]
         else:

@@ -7,7 +7,7 @@ from __future__ import annotations
 from sage.all import SR, ZZ, cos, exp, gamma, log, pi, sin
 from sage.structure.element import Expression
 
-from .expressions import kind, looks_negative, rational, terms, total
+from .expressions import is_integer, kind, looks_negative, rational, terms, total
 
 #: Larger numbers are not split into primes.
 LARGEST_FACTORED = 10**24
@@ -29,9 +29,15 @@ _BESSEL_SIGNS = {"bessel_J": (1, -1), "bessel_Y": (1, -1), "bessel_I": (-1, 1), 
 _ODD = ("erf", "erfi", "arctan", "arcsin", "arcsinh", "arctanh", "sin_integral")
 
 
+def _is_negated(x: Expression) -> bool:
+    return looks_negative(x) and not looks_negative(-x)
+
+
 def _bessel_step(e: Expression) -> Expression | None:
     """Bring the order of a Bessel function nearer to the two that are kept."""
     (order, x), (a, b) = e.operands(), _BESSEL_SIGNS[kind(e)]
+    if is_integer(order) and kind(e) in ("bessel_J", "bessel_I") and _is_negated(x):
+        return (-1) ** order * e.operator()(order, -x)
     shift, function = total(x for x in terms(order.expand()) if x.is_numeric()), e.operator()
     if (q := rational(shift)) is None or 0 <= q < 2 or abs(q) > 8:
         return None
@@ -51,6 +57,18 @@ def _gamma_step(x: Expression) -> Expression | None:
     return pi / sin(pi * x) / gamma(1 - x) if reflected else None
 
 
+def _is_real(e: Expression) -> bool:
+    """Tell whether an expression is a rational function with rational coefficients."""
+    if kind(e) == "pow":
+        return is_integer(e.operands()[1]) and _is_real(e.operands()[0])
+    return (
+        kind(e) == "symbol"
+        or rational(e) is not None
+        or kind(e) in ("add", "mul")
+        and all(map(_is_real, e.operands()))
+    )
+
+
 def simpler_call(e: Expression) -> Expression | None:
     """Return a function value in terms of more basic ones, if there is a rule."""
     name, x = kind(e), e.operands()[-1]
@@ -60,8 +78,12 @@ def simpler_call(e: Expression) -> Expression | None:
         return _bessel_step(e)
     if name == "gamma" and len(e.operands()) == 1:
         return _gamma_step(x)
-    if name in _ODD and looks_negative(x) and not looks_negative(-x):
+    if name in _ODD and _is_negated(x):
         return -e.operator()(-x) if kind(SR(e.operator()(-x))) == name else None
+    if name == "log" and kind(x) == "exp" and _is_real(x.operands()[0]):
+        return x.operands()[0]
+    if name == "log" and kind(x) == "pow" and 0 < (rational(x.operands()[1]) or 0) < 1:
+        return x.operands()[1] * log(x.operands()[0])
     if name == "log" and (q := rational(x)) is not None and 0 < q.height() < LARGEST_FACTORED and q > 0:
         return None if q in ZZ and ZZ(q).is_prime() else total(n * log(SR(p)) for p, n in q.factor())
     return None

@@ -279,7 +279,7 @@ def _is_for_maxima(f: Expression, t: Expression) -> bool:
     return (
         not calls
         or len({kind(x) == "exp" for x in calls}) == 1
-        and not f.subs([x == y for x in calls]).has(t)
+        and not f.subs([x == y for x in distinct(calls)]).has(t)
     )
 
 

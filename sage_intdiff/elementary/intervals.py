@@ -105,6 +105,8 @@ class Interval(NamedTuple):
         t = self.t
         if kind(p) in ("sin", "cos") and not normal(p.operands()[0].diff(t)).has(t):
             return self._avoids_multiples((p.operands()[0] / SR.pi() + QQ((kind(p) == "cos", 2))).expand())
+        if kind(p) == "log":
+            return self.has_no_zero(p.operands()[0] - 1)
         if not p.is_polynomial(t):
             return None
         coefficients = [SR(c) for c in p.expand().list(t)]

@@ -8,10 +8,11 @@ from sage.all import SR, cos, gcd, sin
 from sage.rings.polynomial.multi_polynomial import MPolynomial as Polynomial
 from sage.structure.element import Expression
 
-from .expressions import base_and_exponent, factors, kind, mapped, product, rational, total
+from .expressions import base_and_exponent, factors, is_integer, kind, mapped, product, rational, total
 from .generators import (
     Generators,
     cancelled,
+    factor_list,
     shortest,
 )
 
@@ -25,8 +26,18 @@ def merged_powers(e: Expression) -> Expression:
     e = e / product(roots) * product(x**2 for x in roots).sqrt() if len(roots) > 1 else e
     powers: dict[str, tuple[Expression, Expression]] = {}
     for base, exponent in map(base_and_exponent, factors(e)):
+        if is_integer(exponent):
+            base, inner = base_and_exponent(base)
+            exponent *= inner
         powers[str(base)] = base, exponent + powers.get(str(base), (base, 0))[1]
-    return product(base**exponent for base, exponent in powers.values())
+    e = product(base**exponent for base, exponent in powers.values())
+    for base, exponent in powers.values():
+        if kind(base) == "add" and not is_integer(exponent):
+            rest = e / base**exponent
+            e = shortest(
+                e, *(product(factor_list(rest * base**n)) * base ** (exponent - n) for n in (1, -1, 2))
+            )
+    return e
 
 
 def _multiple_angles(sines: int, cosines: int) -> dict[int, Expression]:

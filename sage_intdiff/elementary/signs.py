@@ -25,7 +25,6 @@ from .expressions import (
     real_and_imaginary,
     same,
     symbols,
-    terms,
 )
 from .generators import Generators, factor_list, normal
 
@@ -71,7 +70,7 @@ def note_nonzero(e: Expression, t: Expression | None = None) -> None:
     assumed = current()
     if not assumed.recorded or all(t is not None and same(x, t) for x in symbols(e)):
         return
-    for factor in factor_list(e):
+    for factor in [e] if kind(e) == "sin" else factor_list(e):
         base = base_and_exponent(factor)[0]
         if kind(base) in ("exp", "gamma") or not symbols(base):
             continue
@@ -165,10 +164,8 @@ def _assumed_sign(e: Expression, prefer: int) -> int:
         note_nonzero(base)
         if is_integer(exponent / 2):
             continue
-        if all(not looks_negative(x) and x.is_polynomial(y) for x in terms(base) for y in symbols(x)) and (
-            kind(base) == "symbol" or len(symbols(base)) > 1
-        ):
-            assumed.positive += [x for x in symbols(base) if not _follows(x)]
+        if kind(base) == "symbol":
+            assumed.positive.append(base)
         else:
             odd.append(base)
     if odd:

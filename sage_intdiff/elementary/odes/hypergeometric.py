@@ -79,14 +79,19 @@ class Recurrence(NamedTuple):
         """Return the series that begins with ``x^start`` and obeys the recurrence, if there is one."""
         above = [SR(1), *(normal((start - root) / self.step) for root in self.others)]
         below = [normal(1 + (start - root) / self.step) for root in self.exponents]
-        if any(is_integer(b) and int(b) <= 0 for b in below):
+        if any(int(b) <= 0 if is_integer(b) else symbols(b) and sin(pi * b).is_trivial_zero() for b in below):
             return None
         for b in list(below):
             if symbols(b):
-                note_nonzero(sin(pi * b))
+                note_nonzero(sin(pi * _without_integer(b)))
             if equal := [k for k, a in enumerate(above) if same(a, b)]:
                 del above[equal[0]], below[[same(b, other) for other in below].index(True)]
         return self.x**start * SR(hypergeometric(above, below, self.factor * self.x**self.step))
+
+
+def _without_integer(b: Expression) -> Expression:
+    b = total(x for x in terms(b.expand()) if not is_integer(x))
+    return -b if looks_negative(b) else b
 
 
 def _all_roots(polynomial: Expression, z: Expression) -> tuple[list[Expression], Expression]:
@@ -179,7 +184,7 @@ def _gauges(L: Operator, t: Expression) -> Iterator[Expression]:
 def hypergeometric_solutions(L: Operator, interval: Interval) -> list[Expression]:
     """Return independent solutions of an operator with polynomial coefficients, as many as were found."""
     t, best, rank = interval.t, [], (0, False)
-    for rate in _gauges(L, t):
+    for count, rate in enumerate(_gauges(L, t)):
         M = gauged(L, rate, t)
         for centre in _centres(M, interval):
             with attempt():
@@ -189,11 +194,11 @@ def hypergeometric_solutions(L: Operator, interval: Interval) -> list[Expression
                 found = named or [y for y in map(r.series, distinct(r.exponents)) if y is not None]
                 found = [y * exponential_of_integral(rate, interval) for y in found]
                 found = [y for y in found if interval.is_analytic(y, poles=True)]
-                if (len(found), bool(named)) > rank:
-                    best, rank = found, (len(found), bool(named))
-        if rank[0] == len(L) - 1 and (
-            rank[1] or len(L) != 3 or not rate.is_trivial_zero() or L[1].is_trivial_zero()
-        ):
+                if (len(found), bool(named)) <= rank:
+                    raise UnsupportedError("no better solutions were found")
+                best, rank = found, (len(found), bool(named))
+        # The second gauge, which removes the first derivative, may still bring a classical name.
+        if rank[0] == len(L) - 1 and (rank[1] or len(L) != 3 or count):
             break
     return best
 

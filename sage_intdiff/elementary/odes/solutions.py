@@ -22,11 +22,17 @@ from ..ansatz import (
 from ..context import attempt
 from ..expansions import limit
 from ..expressions import (
+    base_and_exponent,
     contains,
+    distinct,
     factors,
     kind,
     looks_negative,
+    mapped,
     real_and_imaginary,
+    same,
+    split_factors,
+    terms,
     total,
 )
 from ..generators import Generators, normal, split_constant
@@ -128,6 +134,28 @@ def _after_substitution(L: Operator, interval: Interval) -> list[Expression]:
     return [y.subs({x: inner}) for y in _solutions(M, image)]
 
 
+def _after_power(L: Operator, interval: Interval) -> list[Expression]:
+    """Solve an equation that is one of Euler's but for a single power ``t^m``, which becomes the variable."""
+    t, x = interval.t, SR.symbol("_v")
+    weights = [normal(a / L[-1] * t ** (len(L) - 1 - k)).expand() for k, a in enumerate(L)]
+    powers = distinct(split_factors(term, t)[1] for c in weights for term in terms(c) if term.has(t))
+    if len(powers) != 1 or (m := normal(t * powers[0].diff(t) / powers[0])).has(t):
+        return []
+    if not interval.has_no_zero(t) or interval.sign_of(t) < 0:
+        return []
+    note_nonzero(m)
+    weights = [total(split_factors(y, t)[0] * x ** int(y.has(t)) for y in terms(c)) for c in weights]
+    z = SR.symbol("_z")
+    in_theta = coefficients(total(c * falling(z, k) for k, c in enumerate(weights)), z) or []
+    M = in_new_variable(in_theta, m * x, x)
+
+    def restored(e: Expression) -> Expression:
+        base, n = base_and_exponent(e)
+        return t ** normal(m * n) if same(base, x) else m * log(t) if same(e, log(x)) else mapped(e, restored)
+
+    return [restored(y) for y in _solutions(M, Interval(x, SR(0), SR(oo)))]
+
+
 def _guessed(L: Operator, interval: Interval) -> list[Expression]:
     t = interval.t
     shapes = shapes_for(L, SR(1), SR(1), t, slack=1)
@@ -153,6 +181,7 @@ def _strategies(L: Operator, interval: Interval) -> Iterator[Callable[[], list[E
         yield lambda: hypergeometric_solutions(L, interval)
     else:
         yield lambda: _after_substitution(L, interval)
+        yield lambda: _after_power(L, interval)
         yield lambda: _completed(L, _guessed(L, interval), interval)
         yield lambda: _from_maxima(L, interval)
 

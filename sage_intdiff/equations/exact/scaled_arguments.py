@@ -2,7 +2,7 @@ r"""
 Unknowns at scaled arguments, where a substitution removes the scale
 
 - In an integral, the argument `a s + b` or `a s^p` of the unknowns becomes the variable of integration.
-- In an equation that has the unknowns only at `a t`, that becomes the variable.
+- In an equation that has the unknowns only at `a t + b`, that becomes the variable.
 - With `u(t)` and `u(-t)`, the second is a new unknown, and the mirrored equations are added.
 """
 
@@ -16,6 +16,7 @@ from sage.structure.element import Expression
 from ...elementary.context import assuming
 from ...elementary.expressions import distinct, rational, same
 from ...elementary.generators import normal
+from ...elementary.polynomials import coefficients
 from ...elementary.signs import is_zero, note_nonzero, reduces_to_zero
 from ...errors import UnsupportedError
 from ...notation.printing import quote
@@ -132,11 +133,27 @@ def _image(argument: Expression, s: Expression, end: Expression) -> Node:
     return from_symbolic(slope * end)
 
 
-def _rescaled(sides: Sides, statement: Statement, scale: Expression) -> Sides:
-    """Return an equation at ``t/scale``."""
-    t = SR.symbol(statement.variable)
-    left, right = (_substituted(side, statement.variable, t / scale) for side in sides)
+def _rescaled(sides: Sides, statement: Statement, scale: Expression, shift: Expression | int = 0) -> Sides:
+    """Return an equation at ``(t - shift)/scale``."""
+    if statement.interval:
+        raise UnsupportedError("a scaled argument leaves the stated interval")
+    note_nonzero(scale)
+    value = (SR.symbol(statement.variable) - shift) / scale
+    left, right = (_substituted(side, statement.variable, value) for side in sides)
     return left, right
+
+
+def _unshifted(sides: Sides, statement: Statement) -> Sides:
+    """Make ``a*t + b`` the variable of an equation that has its one unknown nowhere else."""
+    t = SR.symbol(statement.variable)
+    places = distinct(x for side in sides for x in _places(side, statement.unknowns, statement.variable))
+    c = coefficients(places[0], t) or [] if len(places) == len(statement.unknowns) == 1 else []
+    bound = {str(x) for e in c for x in e.variables()} - set(statement.parameters())
+    return (
+        _rescaled(sides, statement, c[1], c[0])
+        if len(c) == 2 and not c[0].is_trivial_zero() and not bound
+        else sides
+    )
 
 
 def _scales(sides: Sides, statement: Statement) -> list[Expression]:
@@ -187,12 +204,8 @@ def _solved_with_mirrors(statement: Statement, solver: Solver) -> Answer:
     order += max(node[2] for node in walk(*statement.trees()) if node[0] == "function")
     for name, mirror in mirrors.items():
         for k in range(order):
-            equations.append(
-                (
-                    ("function", name, k, ZERO),
-                    ("mul", ("number", (-1) ** k, 1), ("function", mirror, k, ZERO)),
-                )
-            )
+            value = ("function", mirror, k, ZERO)
+            equations.append((("function", name, k, ZERO), negative(value) if k % 2 else value))
     doubled = statement._replace(equations=tuple(equations), unknowns=(*unknowns, *mirrors.values()))
     answer = _solved(doubled, solver)
     if answer.trees is None:
@@ -220,13 +233,11 @@ def solve(statement: Statement, solver: Solver) -> Answer:
     with assuming() as assumed:
         for pair in statement.equations:
             left, right = (_with_plain_integrals(side, statement.unknowns, t) for side in pair)
+            left, right = _unshifted((left, right), statement)
             scales = _scales((left, right), statement)
             if len(scales) == 2 and same(scales[0], -scales[1]):
                 is_mirrored, scales = True, [min(scales, key=lambda scale: str(scale).startswith("-"))]
             if len(scales) == 1 and not same(scales[0], SR(1)):
-                if statement.interval:
-                    raise UnsupportedError("a scaled argument leaves the stated interval")
-                note_nonzero(scales[0])
                 left, right = _rescaled((left, right), statement, scales[0])
             equations.append((left, right))
     plain = statement._replace(equations=tuple(equations))

@@ -10,18 +10,21 @@ from sage.all import SR
 from sage.structure.element import Expression
 
 from ....elementary.expansions import behaviour, is_regular_at
-from ....elementary.expressions import contains, same, substituted
+from ....elementary.expressions import contains, same, substituted, symbols
 from ....elementary.integration import antiderivative
 from ....elementary.intervals import Interval, compare
 from ....elementary.kernels import coordinates
 from ....elementary.linear import Row, solve_linear
-from ....elementary.odes.operators import independent
+from ....elementary.odes.operators import independent, wronskian
+from ....elementary.signs import note_nonzero
 from ....errors import UnsupportedError
 from .general_solution import Column
 from .reading import DifferentialSystem, Form, Functional, Jet, jets
 
 
-def _values(functional: Functional, columns: Sequence[Column], interval: Interval) -> tuple[Row, list[Row]]:
+def _values(
+    functional: Functional, columns: Sequence[Column], interval: Interval, strict: bool
+) -> tuple[Row, list[Row]]:
     """Return the values of a functional, and the rows that make it exist."""
     t = interval.t
     functions = [column.value(functional.form, t) for column in columns]
@@ -33,6 +36,9 @@ def _values(functional: Functional, columns: Sequence[Column], interval: Interva
         return [SR(0)] * len(columns), []
     lower, upper = functional.points[::turn]
     inside = interval._replace(lower=lower, upper=upper, base=None)
+    # A pole of an integrand would be lost between the values of its antiderivative at the ends.
+    if strict and not all(map(inside.is_analytic, functions)):
+        raise UnsupportedError("an integrand may have a pole between its limits")
     primitives = [antiderivative(f, inside) for f in functions]
     (first, early), (last, late) = behaviour(primitives, t, lower, 1), behaviour(primitives, t, upper, -1)
     return [turn * (b - a) for a, b in zip(first, last)], early + late
@@ -47,6 +53,8 @@ def _identity(form: Form, columns: Sequence[Column], interval: Interval) -> list
     monomials = [monomial for monomial, _ in found]
     if any(contains(m, "input") for m in monomials) or len(independent(monomials, interval)) < len(monomials):
         raise UnsupportedError("cannot compare the coefficients of an equation without unknown functions")
+    if any(len(symbols(m)) > m.has(interval.t) for m in monomials):
+        note_nonzero(wronskian(monomials, interval.t), interval.t)
     return [row for _, row in found]
 
 
@@ -57,7 +65,7 @@ def condition_rows(
     for form in rest:
         yield from _identity(form, columns, interval)
     for number, functional in system.functionals.items():
-        values, needed = _values(functional, columns, interval)
+        values, needed = _values(functional, columns, interval, system.is_algebraic())
         yield from needed
         yield [value - int(column.source == number) for value, column in zip(values, columns)]
 

@@ -9,18 +9,20 @@ elimination are tried.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from sage.all import SR
 from sage.structure.element import Expression
 
 from ....elementary.context import OutOfTime, assuming, current
+from ....elementary.expansions import limit
 from ....elementary.expressions import contains, distinct, same, size, total
 from ....elementary.generators import numerator_and_denominator, shortest, split_constant
-from ....elementary.intervals import Interval
+from ....elementary.intervals import Interval, extremes
 from ....elementary.linear import LinearSolution, Row, combination, eliminate, solve_linear
 from ....elementary.odes.hypergeometric import with_shifted_series
 from ....elementary.readable import readable
-from ....elementary.signs import note_denominators, note_nonzero
+from ....elementary.signs import note_denominators, note_nonzero, reduces_to_zero
 from ....elementary.singularities import critical_functions, zero_factors
 from ....elementary.trees import tree_of
 from ....errors import UnsupportedError
@@ -34,7 +36,7 @@ from .conditions import condition_rows, initial_value_dimension
 from .elimination import Triangular, leading_determinant, triangular
 from .general_solution import HOMOGENEOUS, Column, GeneralSolution
 from .reading import DifferentialSystem
-from .region import beside, description, hull_of, is_point, widened
+from .region import beside, hull_of, is_point, natural_side, on_interval, widened
 
 #: Seconds of processor time, after which the numerical answer is left.
 _PATIENCE = 3
@@ -74,7 +76,7 @@ class _Attempt:
         harmless = [p for p in leading if is_point(hull) or hull.has_no_zero(p)]
         #: Whether every solution is analytic inside the hull, so that none escapes the search.
         self.is_regular = len(harmless) == len(leading)
-        self.interval = widened(hull, side, system.data, harmless)
+        self.interval = widened(hull, side, system.data, harmless, system.is_algebraic() and self.is_regular)
         current().samples[str(self.t)] = self.interval.sample()
         self.names = system.statement.names()
         self.functions = fresh_names("fghF", len(self.free), self.names)
@@ -92,7 +94,7 @@ class _Attempt:
             if not complete:
                 raise UnsupportedError("none of the closed forms that were found is a solution")
             note_nonzero(min(contradictions, key=lambda x: (len(x.variables()), size(x))))
-            return Answer(None, True)
+            return self._located(Answer(None, True), [])
         if self.is_regular and not complete and not found.leftovers:
             complete = initial_value_dimension(self.system, self.interval) == len(found.basis)
         return self._described(columns, found, complete)
@@ -154,28 +156,25 @@ class _Attempt:
         constants = fresh_names("cCk", len(found.basis), self.names)
         for name, weights in zip(constants, found.basis):
             formulas = [f + SR.symbol(name) * g for f, g in zip(formulas, self._direction(weights, columns))]
+        if not complete and all(f.is_trivial_zero() for f in formulas):
+            raise UnsupportedError("no closed form was found but zero")
         if max(map(size, formulas)) > _LONGEST_ANSWER:
             raise UnsupportedError("the closed form is too long to be of use")
         taken = {*self.names, *constants, *self.functions}
         conditions = [
             (tree_of(readable(numerator_and_denominator(x)[0], self.t), taken), ZERO) for x in found.leftovers
         ]
-        bounded = self._is_bounded(formulas)
-        return Answer(
-            [tree_of(f, taken) for f in formulas],
-            complete,
-            constants,
-            self.functions,
-            Equations(conditions, self.system.statement.functions),
-            domain=description(self.interval) if bounded else "",
-            interval=self.interval[1:3] if bounded else None,
-        )
+        equations = Equations(conditions, self.system.statement.functions)
+        trees = [tree_of(f, taken) for f in formulas]
+        return self._located(Answer(trees, complete, constants, self.functions, equations), formulas)
 
-    def _is_bounded(self, formulas: Sequence[Expression]) -> bool:
-        """Tell whether the ends of the interval matter to the reader."""
+    def _located(self, answer: Answer, formulas: Sequence[Expression]) -> Answer:
+        """State the interval, if its ends matter to the reader."""
         ends = [end for end in self.interval[1:3] if not end.is_infinity()]
         touches = any(same(end, point) for end in ends for point in self.hull[1:3])
-        return touches or bool(ends) and any(critical_functions(f, self.t, poles=False) for f in formulas)
+        if not touches and not any(critical_functions(f, self.t, poles=False) for f in formulas):
+            return answer
+        return on_interval(answer, self.interval)
 
 
 def _merit(answer: Answer) -> tuple[bool, bool, int, int, int]:
@@ -185,26 +184,61 @@ def _merit(answer: Answer) -> tuple[bool, bool, int, int, int]:
     return answer.complete, plain, len(answer.constants), -derivatives, -sum(len(written(x)) for x in trees)
 
 
-def solve(statement: Statement, solver: Solver | None = None) -> Answer:
-    """Return the best answer among the orders of elimination, or raise ``UnsupportedError``."""
+def _best(system: DifferentialSystem, hull: Interval, side: int) -> Answer:
+    """Return the best answer among the orders of elimination."""
     answers, refusals = [], []
-    with assuming(_PATIENCE) as shared:
-        hull, side = hull_of(statement)
-        shared.samples[statement.variable] = beside(hull, side).sample()
-        system = DifferentialSystem(statement, beside(hull, side))
-        for order in _orders(system):
-            try:
-                with assuming() as assumed:
-                    answer = _Attempt(system, hull, side, order).answer()
-            except UnsupportedError as refusal:
-                refusals.append(refusal)
-                if isinstance(refusal, OutOfTime):
-                    break
-                continue
-            nonzero = [to_symbolic(tree_of(e, statement.names())) for e in assumed.nonzero]
-            answers.append(answer._replace(nonzero=nonzero, positive=assumed.positive))
-            if _merit(answer)[:2] == (True, True):
+    for order in _orders(system):
+        try:
+            with assuming() as assumed:
+                answer = _Attempt(system, hull, side, order).answer()
+        except UnsupportedError as refusal:
+            refusals.append(refusal)
+            if isinstance(refusal, OutOfTime):
                 break
+            continue
+        nonzero = [to_symbolic(tree_of(e, system.statement.names())) for e in assumed.nonzero]
+        answers.append(answer._replace(nonzero=nonzero, positive=assumed.positive))
+        if _merit(answer)[:2] == (True, True):
+            break
     if not answers:
         raise refusals[0]
     return max(answers, key=_merit)
+
+
+def _read(statement: Statement, hull: Interval, side: int) -> DifferentialSystem:
+    current().samples[statement.variable] = beside(hull, side).sample()
+    return DifferentialSystem(statement, beside(hull, side))
+
+
+def _on_both_sides(answer: Answer, system: DifferentialSystem, hull: Interval, side: int) -> Answer:
+    """Let an answer that ends at a singular base point go on past it, if the other side has the same one."""
+    t, point = hull.t, hull.lower
+    if answer.interval is None or answer.constants or not any(same(end, point) for end in answer.interval):
+        return answer
+    if _merit(answer)[:2] != (True, True) or any(critical_functions(e, t, poles=False) for e in system.data):
+        return answer
+    with suppress(UnsupportedError):
+        other = _best(_read(system.statement, hull, -side), hull, -side)
+        formulas, others = ([to_symbolic(tree) for tree in x.trees or ()] for x in (answer, other))
+        if (
+            _merit(other)[:2] == (True, True)
+            and other.interval
+            and (len(formulas), answer.conditions.lines()) == (len(others), other.conditions.lines())
+            and all(reduces_to_zero(f - g) for f, g in zip(formulas, others))
+            and not any(critical_functions(f, t, poles=False) or limit(f, t, point) is None for f in formulas)
+        ):
+            nonzero = distinct([*answer.nonzero, *other.nonzero])
+            merged = answer._replace(nonzero=nonzero, positive=distinct([*answer.positive, *other.positive]))
+            return on_interval(merged, Interval(t, *extremes([*answer.interval, *other.interval])))
+    return answer
+
+
+def solve(statement: Statement, solver: Solver | None = None) -> Answer:
+    """Return the closed forms of a statement, or raise ``UnsupportedError``."""
+    with assuming(_PATIENCE):
+        hull, side = hull_of(statement)
+        system = _read(statement, hull, side)
+        if (natural := natural_side(system.data, hull, side)) != side:
+            system, side = _read(statement, hull, natural), natural
+        answer = _best(system, hull, side)
+        return _on_both_sides(answer, system, hull, side) if is_point(hull) else answer

@@ -16,7 +16,7 @@ from sage.structure.element import Expression
 from ....elementary.expressions import distinct, same, substituted
 from ....elementary.generators import normal, split_constant
 from ....elementary.intervals import Interval
-from ....elementary.kernels import coordinates, separated
+from ....elementary.kernels import coordinates, separated, with_plain_arguments
 from ....elementary.linear import eliminate
 from ....elementary.signs import note_denominators
 from ....errors import UnsupportedError
@@ -105,16 +105,23 @@ class DifferentialSystem:
         for left, right in statement.equations:
             self._add(self._form(("add", left, negative(right)), {statement.variable: self.t}))
 
+    def is_algebraic(self) -> bool:
+        """Tell whether the equations have no derivative and no Volterra integral."""
+        return all(jet.order == 0 for form in self.equations for jet in jets(form))
+
     def _add(self, form: Form) -> None:
-        self._note(form)
+        form = self._tidied(form)
         self.equations.append(simplified(form))
 
-    def _note(self, form: Form) -> None:
+    def _tidied(self, form: Form) -> Form:
+        """Return a form in ``t`` with plain logarithms, and note where it may be singular."""
+        form = {key: with_plain_arguments(c, self.interval) for key, c in form.items()}
         self.data += form.values()
         for c in form.values():
             note_denominators(c, self.t)
         if any(jet.order > _HIGHEST_ORDER for jet in jets(form)) or self.unknown_count > _MOST_UNKNOWNS:
             raise UnsupportedError("the system is too large for a closed form with variable coefficients")
+        return form
 
     def _constant(self, functional: Functional | None = None) -> int:
         """Return the number of a constant: a new one, unless the functional has one."""
@@ -123,8 +130,9 @@ class DifferentialSystem:
             self._numbers[name] = self.constant_count
             self.constant_count += 1
             if functional:
-                self._note(functional.form)
-                self.functionals[self._numbers[name]] = functional
+                self.functionals[self._numbers[name]] = functional._replace(
+                    form=self._tidied(functional.form)
+                )
         return self._numbers[name]
 
     def _is_plain(self, node: Node) -> bool:
@@ -206,7 +214,7 @@ class DifferentialSystem:
             return {}
         found = []
         for outer, inner in separated(list(body.values()), s, variables, self.interval):
-            form = simplified(_renamed(dict(zip(body, inner)), s, self.t))
+            form = simplified(self._tidied(_renamed(dict(zip(body, inner)), s, self.t)))
             scale = split_constant(next(iter(form.values())), self.t)[0] if len(form) == 1 else SR(1)
             form = simplified(combined([(1 / scale, form)]))
             if _varies(upper, variables):

@@ -34,6 +34,7 @@ from ....errors import UnsupportedError
 from ....notation.statement import Statement
 from ....notation.symbolic import to_symbolic
 from ....notation.syntax import Node, split, walk
+from ..answer import Answer
 
 
 def _places(node: Node, statement: Statement, bound: frozenset[str]) -> Iterator[tuple[Expression, bool]]:
@@ -60,10 +61,12 @@ def hull_of(statement: Statement) -> tuple[Interval, int]:
         pair for sides in statement.equations for side in sides for pair in _places(side, statement, bound)
     ]
     points = [point for point, _ in found] + [to_symbolic(end) for end in statement.interval or ()]
-    finite = [point for point in points if not point.is_infinity()]
+    finite = [point for point, _ in found if not point.is_infinity()]
     wanted = [to_symbolic(statement.base_point)] if statement.base_point else []
     lower, upper = extremes(distinct(points or wanted or [SR(0)]))
-    base = next((x for x in (lower, upper, *finite) if not x.is_infinity()), None)
+    base = next(
+        (x for x in (*(extremes(finite) if finite else ()), lower, upper) if not x.is_infinity()), None
+    )
     return Interval(t, lower, upper, base), -1 if any(is_upper for _, is_upper in found) else 1
 
 
@@ -96,8 +99,10 @@ def _zeros(p: Expression, hull: Interval) -> list[Expression] | None:
     return None
 
 
-def _natural_side(data: Sequence[Expression], hull: Interval, side: int) -> int:
+def natural_side(data: Sequence[Expression], hull: Interval, side: int) -> int:
     """Return the side of a point on which the roots and logarithms are real."""
+    if not is_point(hull) or hull.lower.is_infinity():
+        return -compare(hull.lower, SR(0)) if is_point(hull) else side
     for x in parts(*data):
         if x.has(hull.t) and (kind(x) == "log" or kind(x) == "pow" and not is_integer(x.operands()[1])):
             with attempt():
@@ -115,11 +120,17 @@ def _refuse_hidden_kinks(data: Sequence[Expression], t: Expression) -> None:
                 raise UnsupportedError(f"no closed form is known with the term {x}")
 
 
-def widened(hull: Interval, side: int, data: Sequence[Expression], leading: Sequence[Expression]) -> Interval:
-    """Return the interval around the hull on which the data are analytic and no ``leading`` function is zero."""
+def widened(
+    hull: Interval, side: int, data: Sequence[Expression], leading: Sequence[Expression], poles: bool
+) -> Interval:
+    """
+    Return the interval around the hull on which the data are analytic and no ``leading`` function is zero.
+
+    With ``poles``, the data need only be meromorphic.
+    """
     t = hull.t
     _refuse_hidden_kinks(data, t)
-    own = distinct(p for e in data for p in critical_functions(e, t))
+    own = distinct(p for e in data for p in critical_functions(e, t, not poles))
     if not is_point(hull) and not all(map(hull.has_no_zero, own)):
         raise UnsupportedError("the equations may have a singular point between the points of the problem")
     critical = distinct([*own, *leading])
@@ -132,8 +143,6 @@ def widened(hull: Interval, side: int, data: Sequence[Expression], leading: Sequ
             is_regular_at(1 / p, t, end) for p, found in located if found is None
         ):
             zeros.append(end)
-    if is_point(hull):
-        side = -compare(hull.lower, SR(0)) if hull.lower.is_infinity() else _natural_side(data, hull, side)
     lower, upper = _nearest(hull, side, zeros)
     wide = Interval(t, lower, upper, hull.base)
     branching = distinct(p for e in data for p in critical_functions(e, t, poles=False))
@@ -155,9 +164,16 @@ def _nearest(hull: Interval, side: int, zeros: Sequence[Expression]) -> tuple[Ex
     return extremes(below)[1], extremes(above)[0]
 
 
-def description(interval: Interval) -> str:
-    """Return an interval as inequalities."""
+def on_interval(answer: Answer, interval: Interval) -> Answer:
+    """Return an answer that says on which interval it holds."""
     t, lower, upper = interval[:3]
-    if lower.is_infinity():
-        return "" if upper.is_infinity() else f"{t} < {upper}"
-    return f"{t} > {lower}" if upper.is_infinity() else f"{lower} < {t} < {upper}"
+    if lower.is_infinity() and upper.is_infinity():
+        return answer._replace(domain="", interval=None)
+    text = (
+        f"{t} < {upper}"
+        if lower.is_infinity()
+        else f"{t} > {lower}"
+        if upper.is_infinity()
+        else f"{lower} < {t} < {upper}"
+    )
+    return answer._replace(domain=text, interval=(lower, upper))
