@@ -19,9 +19,11 @@ class IntDiffFunctor(ConstructionFunctor):
     # After polynomial rings and before matrices.
     rank = 9.7
 
-    def __init__(self, names: tuple[str, ...], points: tuple[Any, ...], base_point: Any) -> None:
+    def __init__(
+        self, names: tuple[str, ...], points: tuple[Any, ...], base_point: Any, meanings: tuple = ()
+    ) -> None:
         ConstructionFunctor.__init__(self, Rings(), Rings())
-        self.names, self.points, self.base_point = names, points, base_point
+        self.names, self.points, self.base_point, self.meanings = names, points, base_point, meanings
 
     def _apply_functor(self, ring: Any) -> Any:
         from .ring import IntDiffAlgebra
@@ -30,7 +32,7 @@ class IntDiffFunctor(ConstructionFunctor):
             ring = ring.base_ring()
         if ring not in Fields():
             raise TypeError(f"{ring} is no field")
-        return IntDiffAlgebra(ring, self.names, self.points, self.base_point)
+        return IntDiffAlgebra(ring, self.names, self.points, self.base_point, _meanings=self.meanings)
 
     def merge(self, other: Any) -> IntDiffFunctor | None:
         """Return the functor with the points of both."""
@@ -39,10 +41,13 @@ class IntDiffFunctor(ConstructionFunctor):
             other.base_point,
         ):
             return None
-        return IntDiffFunctor(self.names, self.points + other.points, self.base_point)
+        meanings = {*self.meanings, *other.meanings}
+        if len(dict(meanings)) < len(meanings):
+            return None
+        return IntDiffFunctor(self.names, self.points + other.points, self.base_point, tuple(meanings))
 
     def _key(self) -> tuple[Any, ...]:
-        return self.names, frozenset(self.points), self.base_point
+        return self.names, frozenset(self.points), self.base_point, frozenset(self.meanings)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, IntDiffFunctor) and self._key() == other._key()

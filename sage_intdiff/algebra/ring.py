@@ -35,6 +35,9 @@ from .parser import OperatorParser
 from .printing import latex_names, scalar_text
 from .quotient import QuotientAlgebra
 
+#: The generators of a base field that stand for numbers, as pairs of a name and a syntax tree.
+Meanings = tuple[tuple[str, tuple], ...]
+
 
 def _generator_names(names: Any, field: Any) -> tuple[str, ...]:
     if isinstance(names, str):
@@ -66,6 +69,8 @@ class IntDiffAlgebra(MatrixMethods, UniqueRepresentation, Parent):
     - ``names`` -- the names of the four generators; by default ``t, D, I, e``
     - ``points`` -- further evaluation points
     - ``base_point`` -- the lower limit of ``I``; by default 0
+    - ``exponentials`` -- if true, return the larger ring whose coefficients have exponentials, sines and cosines,
+      an :class:`~sage_intdiff.exponential.ring.ExponentialAlgebra`
 
     EXAMPLES:
 
@@ -100,22 +105,40 @@ class IntDiffAlgebra(MatrixMethods, UniqueRepresentation, Parent):
 
     @staticmethod
     def __classcall_private__(
-        cls: Any, base_ring: Any = QQ, names: Any = None, points: Iterable[Any] = (), base_point: Any = 0
+        cls: Any,
+        base_ring: Any = QQ,
+        names: Any = None,
+        points: Iterable[Any] = (),
+        base_point: Any = 0,
+        exponentials: bool = False,
+        *,
+        _meanings: Meanings = (),
     ) -> IntDiffAlgebra:
         check_field(base_ring)
-        base_point = exact_scalar(base_ring, base_point, "the base point")
         if isinstance(points, str) or not isinstance(points, Iterable):
             raise TypeError(f"the points must be given as a list, not as {points!r}")
+        names = _generator_names(names, base_ring)
+        meanings = tuple(sorted({pair for pair in _meanings if pair[0] in field_generators(base_ring)}))
+        if exponentials:
+            from ..exponential.ring import exponential_algebra
+
+            algebra = exponential_algebra(base_ring, names, points, base_point, meanings)
+            algebra._scalars.require_embedding()
+            return algebra
+        base_point = exact_scalar(base_ring, base_point, "the base point")
         others = {exact_scalar(base_ring, point, "the point") for point in points} - {base_point}
         ordered = tuple(sorted(others, key=lambda c: (0, QQ(c), "") if c in QQ else (1, 0, str(c))))
-        return UniqueRepresentation.__classcall__(
-            cls, base_ring, _generator_names(names, base_ring), ordered, base_point
-        )
+        return UniqueRepresentation.__classcall__(cls, base_ring, names, ordered, base_point, meanings)
 
     def __init__(
-        self, base_ring: Any, names: tuple[str, ...], points: tuple[Any, ...], base_point: Any
+        self,
+        base_ring: Any,
+        names: tuple[str, ...],
+        points: tuple[Any, ...],
+        base_point: Any,
+        _meanings: Meanings = (),
     ) -> None:
-        self._points, self._base_point = points, base_point
+        self._points, self._base_point, self._meanings = points, base_point, _meanings
         self._offsets = (base_ring.zero(), *(point - base_point for point in points))
         index = "n"
         while index in field_generators(base_ring):
@@ -126,16 +149,24 @@ class IntDiffAlgebra(MatrixMethods, UniqueRepresentation, Parent):
 
     def __reduce__(self) -> tuple[Any, ...]:
         points = [encode_scalar(point) for point in (self._base_point, *self._points)]
-        return stored("algebra", encode_ring(self.base_ring()), self.variable_names(), points)
+        # Where the meanings are missing, the names of the generators are taken to tell them.
+        meanings = [self._meanings] if field_generators(self.base_ring()) else []
+        return stored("algebra", encode_ring(self.base_ring()), self.variable_names(), points, *meanings)
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return self.__reduce__()
 
     @classmethod
-    def _from_stored(cls, ring: Any, names: tuple[str, ...], points: list[Any]) -> IntDiffAlgebra:
+    def _from_stored(
+        cls, ring: Any, names: tuple[str, ...], points: list[Any], meanings: Meanings | None = None
+    ) -> IntDiffAlgebra:
         field = decode_ring(ring)
         base_point, *others = (decode_scalar(field, point) for point in points)
-        return IntDiffAlgebra(field, names, tuple(others), base_point)
+        if meanings is None:
+            from ..constants.names import meanings_of_names
+
+            meanings = meanings_of_names(field_generators(field))
+        return IntDiffAlgebra(field, names, tuple(others), base_point, _meanings=meanings)
 
     def _repr_(self) -> str:
         text = f"Integro-differential operators in {', '.join(self.variable_names())} over {self.base_ring()}"
@@ -176,6 +207,8 @@ class IntDiffAlgebra(MatrixMethods, UniqueRepresentation, Parent):
             return OperatorParser(self, x).parse()
         if isinstance(x, IntDiffOperator):
             return self._from_other_algebra(x)
+        if hasattr(x, "_in_polynomial_algebra"):
+            return self._from_exponential_algebra(x)
         terms = conversions.foreign_terms(x)
         if terms is not None:
             return self.from_normal_form(terms)
@@ -198,12 +231,21 @@ class IntDiffAlgebra(MatrixMethods, UniqueRepresentation, Parent):
             evaluations[index, k] = {i: field(c) for i, c in vector.items()}
         return self._from_parts({s: self._index_ring(p.list()) for s, p in a._band.items()}, evaluations)
 
+    def _from_exponential_algebra(self, a: SageElement) -> IntDiffOperator:
+        arguments = self.base_ring(), self.variable_names(), self._points, self._base_point
+        larger = IntDiffAlgebra(*arguments, exponentials=True, _meanings=self._meanings)  # type: ignore[call-arg]
+        found = larger(a)._in_polynomial_algebra(self)
+        if found is None:
+            raise TypeError(f"the coefficients of {a} are no polynomials over {self.base_ring()}")
+        return found
+
     def _coerce_map_from_(self, source: Any) -> bool:
         field = self.base_ring()
         if isinstance(source, IntDiffAlgebra):
             return (
                 source.variable_names() == self.variable_names()
                 and field.has_coerce_map_from(source.base_ring())
+                and set(source._meanings) <= set(self._meanings)
                 and field(source.base_point()) == self._base_point
                 and all(field(point) in self._points for point in source.points())
             )
@@ -235,7 +277,8 @@ class IntDiffAlgebra(MatrixMethods, UniqueRepresentation, Parent):
             sage: (a*D).base_ring()
             Fraction Field of Univariate Polynomial Ring in a over Rational Field
         """
-        return IntDiffFunctor(self.variable_names(), self._points, self._base_point), self.base_ring()
+        functor = IntDiffFunctor(self.variable_names(), self._points, self._base_point, self._meanings)
+        return functor, self.base_ring()
 
     def change_ring(self, field: Any) -> IntDiffAlgebra:
         r"""
@@ -247,7 +290,9 @@ class IntDiffAlgebra(MatrixMethods, UniqueRepresentation, Parent):
             sage: IntDiffAlgebra(QQ).change_ring(AA)
             Integro-differential operators in t, D, I, e over Algebraic Real Field
         """
-        return IntDiffAlgebra(field, self.variable_names(), self._points, self._base_point)
+        return IntDiffAlgebra(
+            field, self.variable_names(), self._points, self._base_point, _meanings=self._meanings
+        )
 
     def from_normal_form(self, terms: NormalForm) -> IntDiffOperator:
         r"""

@@ -6,13 +6,13 @@ Operators live over it: it is faster than the whole field of constants, and its 
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
 from sage.all import AA, SR, I, QQbar
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
+from sage.structure.element import Element
 
 from ..algebra.fields import field_generators
 from ..algebra.ring import IntDiffAlgebra
@@ -20,27 +20,7 @@ from ..notation.symbolic import from_symbolic
 from ..notation.syntax import Node, fresh_name, number
 from .algebraic import LARGEST_DEGREE, radical_expression
 from .field import Constants
-
-# The constant that each invented name of a generator stands for. A name is never reused for another.
-_MEANINGS: dict[str, Node] = {"pi": ("constant", "pi")}
-
-
-def meaning(name: str) -> Node:
-    """Return the constant or the parameter that a generator of a base field stands for."""
-    return _MEANINGS.get(name, ("symbol", name))
-
-
-def _invented_name(constant: Any) -> str:
-    text = str(constant)
-    if constant.is_symbol() and text.isascii() and text[0].isalpha():
-        return text
-    tree = from_symbolic(constant)
-    words = re.findall(r"[A-Za-z0-9]+", re.sub(r"\be\^|^e$", "exp ", text)) or ["c"]
-    name = "_".join(words)[:40] + ("1" if text == "e" else "")
-    name = name if name[0].isalpha() else "c" + name
-    while _MEANINGS.setdefault(name, tree) != tree:
-        name += "_"
-    return name
+from .names import named_generators
 
 
 class Subfield:
@@ -54,10 +34,8 @@ class Subfield:
         degree = field.exponentials.lowest_relation(self._positions) if field.is_loose else None
         if degree is not None and degree <= LARGEST_DEGREE:
             field.tighten()
-        names = []
-        for generator in (field.generators[k] for k in self._positions):
-            base, unit = generator.base, generator.unit
-            names.append(_invented_name((unit * base).exp() if generator.kind == "exp" else base**unit))
+        self._is_loose = degree is not None
+        names, self._meanings = named_generators([field.generators[k].value() for k in self._positions])
         numbers = elements
         if field.ring is not None:
             numbers = [
@@ -76,7 +54,13 @@ class Subfield:
         names: list[str] = []
         for name in (variable, "D", "I", "e"):
             names.append(fresh_name(name, {"ev", *field_generators(self.parent), *names}))
-        return IntDiffAlgebra(self.parent, tuple(names), tuple(map(self.down, points)), self.down(base))
+        return IntDiffAlgebra(
+            self.parent,
+            tuple(names),
+            tuple(map(self.down, points)),
+            self.down(base),
+            _meanings=self._meanings,
+        )
 
     def down(self, x: Any) -> Any:
         """Return a constant as an element of this field."""
@@ -107,6 +91,8 @@ class Subfield:
                     c, field.numbers.field
                 )
             parts.append(field.ring(terms))
+        if self._is_loose:
+            field.require_nonzero(field.parent(parts[1]))
         return field.parent(*parts)
 
 
@@ -115,21 +101,21 @@ def _move(x: Any, target: Any) -> Any:
     return target(QQ(x)) if x in QQ else target(x.list())
 
 
-def scalar_tree(x: Any) -> Node:
-    """Return the tree of an element of a base field, or of a polynomial over one."""
+def scalar_tree(x: Element, algebra: IntDiffAlgebra | None = None) -> Node:
+    """Return the tree of an element of the base field of ``algebra``, or of a polynomial over that field."""
     if x in QQ:
         return number(QQ(x))
-    parent = x.parent()
+    parent, meanings = x.parent(), dict(() if algebra is None else algebra._meanings)
     if hasattr(parent, "ring") and parent.ring() is not parent:
-        return ("mul", scalar_tree(x.numerator()), ("pow", scalar_tree(x.denominator()), ("number", -1, 1)))
+        above, below = (scalar_tree(part, algebra) for part in (x.numerator(), x.denominator()))
+        return ("mul", above, ("pow", below, ("number", -1, 1)))
     if not parent.is_field():
         terms = []
+        generators = [meanings.get(name, ("symbol", name)) for name in parent.variable_names()]
         for powers, c in x.dict().items():
-            counts = powers if hasattr(powers, "__len__") else [powers]
-            pairs = zip(parent.variable_names(), counts)
-            terms.append(
-                ("mul", scalar_tree(c), *[("pow", meaning(v), ("number", int(n), 1)) for v, n in pairs if n])
-            )
+            pairs = zip(generators, powers if hasattr(powers, "__len__") else [powers])
+            factors = [("pow", generator, ("number", int(n), 1)) for generator, n in pairs if n]
+            terms.append(("mul", scalar_tree(c, algebra), *factors))
         return ("add", *terms)
     if parent not in (AA, QQbar) and parent.coerce_embedding() is None:
         # Without an embedding the generator is no definite number, so it keeps its name.

@@ -26,7 +26,7 @@ def _applied(operator: Any, name: str, dummy: str) -> list[Node]:
     t, s = SR.symbol(algebra.variable_names()[0]), SR.symbol(dummy)
 
     def value(c: Any) -> Any:
-        return to_symbolic(scalar_tree(c))
+        return to_symbolic(scalar_tree(c, algebra))
 
     base = value(algebra.base_point())
     groups: dict[tuple[Any, ...], list[Any]] = {}
