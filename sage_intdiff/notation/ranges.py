@@ -7,12 +7,29 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from .printing import written
 from .reading import Range
 from .roles import symbols_of
-from .syntax import INFINITY, ZERO, Node, free_symbols, function_names, negative, walk
+from .syntax import INFINITY, ZERO, Node, deep_recursion, free_symbols, function_names, negative, walk
 
 if TYPE_CHECKING:
     from .statement import Statement
+
+
+def stated_lines(statement: Statement, start: Node, typeset: bool = False) -> list[str]:
+    """Return the lines of the equations, the interval and the history up to ``start``, so that they read back."""
+    x = ("symbol", statement.variable)
+    equals, below, comma = (" &= ", r" \le ", r", \quad ") if typeset else (" = ", " <= ", ", ")
+    with deep_recursion():
+        lines = [equals.join(written(side, typeset) for side in sides) for sides in statement.equations]
+        if statement.interval:
+            lower, upper = statement.interval
+            terms = [term for term in (lower, x, upper) if term not in (INFINITY, negative(INFINITY))]
+            lines.append("& " * typeset + below.join(written(term, typeset) for term in terms))
+        for name, value in zip(statement.unknowns, statement.history or ()):
+            sides = [written(side, typeset) for side in (("function", name, 0, x), value, x, start)]
+            lines.append(f"{sides[0]}{equals}{sides[1]}{comma}{sides[2]} < {sides[3]}")
+    return lines
 
 
 def with_ranges(statement: Statement, ranges: Sequence[Range]) -> Statement:
