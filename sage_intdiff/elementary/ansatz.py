@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
-from typing import NamedTuple, Union
+from typing import NamedTuple
 
 from sage.all import SR, binomial, falling_factorial, gcd, lcm, prod
 from sage.rings.polynomial.multi_polynomial import MPolynomial as Polynomial
@@ -26,8 +26,8 @@ from .generators import (
 Operator = Sequence[Expression]
 #: A function, and the highest power of the variable that multiplies it.
 Shape = tuple[Expression, int]
-#: Coefficients by monomial, and by the index of a candidate.
-Vector = dict[Union[Polynomial, int, None], Polynomial]
+#: Coefficients by monomial, or by the index of a candidate.
+Vector = dict[Polynomial, Polynomial]
 
 _MOST_SHAPES = 48
 _MOST_CANDIDATES = 400
@@ -36,7 +36,8 @@ _MOST_CANDIDATES = 400
 class Span(NamedTuple):
     """The solutions among the combinations of some candidates."""
 
-    particular: Expression | None
+    #: For each side: weights of the sides up to it, the last being 1, and a solution for that combination.
+    relations: list[tuple[list[Expression], Expression] | None]
     kernel: list[Expression]
 
 
@@ -76,7 +77,7 @@ class _Echelon:
         """Add a vector. If it depends on the others, return the relation instead."""
         while image:
             check_time()
-            lead = max(map(self._generators.ring, image))
+            lead = max(image)
             if lead not in self._rows:
                 self._rows[lead] = image, history
                 return None
@@ -89,31 +90,51 @@ class _Echelon:
         return history
 
 
-def solve_in_span(L: Operator, side: Expression, shapes: Sequence[Shape], t: Expression) -> Span:
-    """Solve ``L(y) = side`` among the combinations of the shapes times powers of ``t``."""
+def _images(
+    L: Operator, sides: Sequence[Expression], shapes: Sequence[Shape], t: Expression
+) -> tuple[Generators, list[tuple[Expression, Polynomial]]]:
+    """Return the candidates, then a zero for each side, with the numerators of their images and of the sides."""
     operators = [times_function(L, derivatives(g, t, len(L)))[: degree + 1] for g, degree in shapes]
-    generators = Generators([t, side, *itertools.chain(*operators)])
+    generators = Generators([t, *itertools.chain(*operators), *sides])
+    (x, _), *quotients = generators.quotients
     common = lcm([below for _, below in generators.quotients])
-    entries = iter(
-        [generators.reduced(above * (common // below)) for above, below in generators.quotients[1:]]
-    )
-    target, x, varying = next(entries), generators.quotients[0][0], generators.varying(t)
-    candidates = []
+    entries = (generators.reduced(above * (common // below)) for above, below in quotients)
+    found = []
     for (g, degree), operator in zip(shapes, operators):
         row = [next(entries) for _ in operator]
         for j in range(degree + 1):
+            check_time()
             image = sum(int(falling_factorial(j, i)) * x ** (j - i) * p for i, p in enumerate(row[: j + 1]))
-            candidates.append((j, g * t**j, generators.collected(image, varying)))
-    candidates.sort(key=lambda candidate: candidate[0])
+            found.append((j, g * t**j, image))
+    found.sort(key=lambda candidate: candidate[0])
+    return generators, [*((y, image) for _, y, image in found), *((SR(0), -side) for side in entries)]
 
-    def function(history: Vector) -> Expression:
-        return total(generators.expression(c) * candidates[k][1] for k, c in history.items() if k is not None)
 
-    echelon, one = _Echelon(generators), generators.ring.one()
-    relations = [echelon.added(image, {k: one}) for k, (_, _, image) in enumerate(candidates)]
-    last = echelon.added(generators.collected(target, varying), {None: one})
-    particular = None if last is None else normal(-function(last) / generators.expression(last[None]))
-    return Span(particular, [function(relation) for relation in relations if relation])
+def solve_in_span(L: Operator, sides: Sequence[Expression], shapes: Sequence[Shape], t: Expression) -> Span:
+    """Solve for combinations of the sides, among the combinations of the shapes times powers of ``t``."""
+    generators, images = _images(L, sides, shapes, t)
+    echelon, varying, first = _Echelon(generators), generators.varying(t), len(images) - len(sides)
+    found = Span([], [])
+    for k, (_, image) in enumerate(images):
+        relation = echelon.added(generators.collected(image, varying), {k: generators.ring.one()})
+        weights = {j: generators.expression(c) for j, c in (relation or {}).items()}
+        y = total(c * images[j][0] for j, c in weights.items())
+        if k < first:
+            found.kernel.extend([y] if relation else [])
+        elif relation is None:
+            found.relations.append(None)
+        else:
+            mixture = [normal(weights.get(j, 0) / weights[k]) for j in range(first, k + 1)]
+            found.relations.append((mixture, normal(y / weights[k])))
+    return found
+
+
+def solution_in_span(
+    L: Operator, side: Expression, shapes: Sequence[Shape], t: Expression
+) -> Expression | None:
+    """Return a solution of ``L(y) = side`` among the combinations of the shapes times powers of ``t``."""
+    relation = solve_in_span(L, [side], shapes, t).relations[0] if shapes else None
+    return None if relation is None else relation[1]
 
 
 def _inner_functions(generators: Generators, t: Expression) -> list[Expression]:
@@ -207,11 +228,23 @@ def shapes_for(L: Operator, h: Expression, g: Expression, t: Expression, slack: 
     return [(head * m, top) for m in distinct(map(product, itertools.product(*families)))]
 
 
+def guessed_combinations(
+    L: Operator, sides: Sequence[Expression], t: Expression
+) -> list[tuple[list[Expression], Expression] | None]:
+    """Return the ``relations`` of a :class:`Span`, among the candidates of all the sides."""
+    shapes: dict[str, Shape] = {}
+    for h, g in (group for side in sides if not side.is_trivial_zero() for group in groups(side, t, L)):
+        for shape, degree in shapes_for(L, h, g, t):
+            shapes[str(shape)] = shape, max(degree, shapes.get(str(shape), (shape, 0))[1])
+    if sum(degree + 1 for _, degree in shapes.values()) > _MOST_CANDIDATES:
+        return [None] * len(sides)
+    return solve_in_span(L, sides, list(shapes.values()), t).relations
+
+
 def guessed_solution(L: Operator, f: Expression, t: Expression) -> tuple[Expression, Expression]:
     """Return ``y`` and ``rest`` with ``L(y) + rest = f``. The coefficients of ``L`` have no denominators."""
     found, rest = SR(0), SR(0)
     for h, g in groups(f, t, L):
-        shapes = shapes_for(L, h, g, t)
-        y = solve_in_span(L, h * g, shapes, t).particular if shapes else None
+        y = solution_in_span(L, h * g, shapes_for(L, h, g, t), t)
         found, rest = (found, rest + h * g) if y is None else (found + y, rest)
     return found, rest

@@ -29,7 +29,7 @@ from sage.all import (
 from sage.structure.element import Expression
 
 from ..errors import UnsupportedError
-from .ansatz import groups, monomials, shapes_for, solve_in_span
+from .ansatz import groups, monomials, shapes_for, solution_in_span
 from .context import attempt
 from .expansions import is_regular_at, limit
 from .expressions import (
@@ -120,7 +120,7 @@ def _special_functions(f: Expression, poles: list[Expression], t: Expression) ->
 def _by_ansatz(h: Expression, g: Expression, t: Expression) -> Expression | None:
     if not (shapes := shapes_for(_D, h, g, t)):
         return None
-    if (found := solve_in_span(_D, h * g, shapes, t).particular) is not None:
+    if (found := solution_in_span(_D, h * g, shapes, t)) is not None:
         return found
     inner = [x.diff(t) for x in parts(g) if kind(x) in _BY_PARTS and x.has(t)]
     poles = distinct(p for x in (g, *inner) for p in zero_factors(numerator_and_denominator(x)[1], t))
@@ -128,7 +128,7 @@ def _by_ansatz(h: Expression, g: Expression, t: Expression) -> Expression | None
     if all(kind(x) != "exp" for x in factors(h)):
         extras += [x for p in poles for x in _logarithms(p, t)]
     extras = distinct(extras)
-    return solve_in_span(_D, h * g, [*shapes, *((x, 0) for x in extras)], t).particular if extras else None
+    return solution_in_span(_D, h * g, [*shapes, *((x, 0) for x in extras)], t) if extras else None
 
 
 def in_terms_of(f: Expression, inner: Expression, x: Expression, t: Expression) -> Expression | None:

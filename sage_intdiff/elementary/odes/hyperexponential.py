@@ -104,7 +104,7 @@ def hyperexponential_solutions(L: Operator, interval: Interval) -> list[Expressi
         if len(found) == len(L) - 1:
             break
         with attempt():
-            for polynomial in solve_in_span(gauged(L, rate, t), SR(0), [(SR(1), degree)], t).kernel:
+            for polynomial in solve_in_span(gauged(L, rate, t), [], [(SR(1), degree)], t).kernel:
                 y = polynomial * with_rate(rate, interval)
                 found = independent([*found, *(real_parts(y) if is_real(L) else [y])], interval)
     return found

@@ -159,7 +159,7 @@ def _after_power(L: Operator, interval: Interval) -> list[Expression]:
 def _guessed(L: Operator, interval: Interval) -> list[Expression]:
     t = interval.t
     shapes = shapes_for(L, SR(1), SR(1), t, slack=1)
-    found = solve_in_span(L, SR(0), shapes, t).kernel if shapes else []
+    found = solve_in_span(L, [], shapes, t).kernel if shapes else []
     return _noted(independent(found, interval), t)
 
 

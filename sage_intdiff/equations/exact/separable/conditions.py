@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from sage.all import SR
 from sage.structure.element import Expression
 
-from ....elementary.expansions import behaviour, is_regular_at
-from ....elementary.expressions import contains, same, substituted, symbols
+from ....elementary.expansions import behaviour, limit
+from ....elementary.expressions import contains, same, symbols
 from ....elementary.integration import antiderivative
 from ....elementary.intervals import Interval, compare
 from ....elementary.kernels import coordinates
@@ -19,7 +19,7 @@ from ....elementary.odes.operators import independent, wronskian
 from ....elementary.signs import note_nonzero
 from ....errors import UnsupportedError
 from .general_solution import Column
-from .reading import DifferentialSystem, Form, Functional, Jet, jets
+from .reading import DifferentialSystem, Form, Functional, Jet, combined, jets
 
 
 def _values(
@@ -67,50 +67,46 @@ def condition_rows(
     for number, functional in system.functionals.items():
         values, needed = _values(functional, columns, interval, system.is_algebraic())
         yield from needed
-        yield [value - int(column.source == number) for value, column in zip(values, columns)]
+        yield [value - column.constants.get(number, 0) for value, column in zip(values, columns)]
+
+
+def _is_initial_value_problem(system: DifferentialSystem, state: Sequence[Jet], point: Expression) -> bool:
+    """Tell whether the only constants are values of the state at one point, which occur in conditions alone."""
+    return (
+        len(system.functionals) == system.constant_count
+        and all(
+            len(x) == 1 and same(x[0], point) and set(f) <= set(state) for f, x in system.functionals.values()
+        )
+        and all(
+            not any(isinstance(key, int) for key in form)
+            if jets(form)
+            else not any(c.has(system.t) for c in form.values())
+            for form in system.equations
+        )
+    )
 
 
 def initial_value_dimension(system: DifferentialSystem, interval: Interval) -> int | None:
     """Return the dimension of the solutions, by Cauchy's theorem, if this is a regular initial value problem."""
-    t, count = interval.t, system.unknown_count
-    point = interval.start()[0]
+    t, count, (point, side) = interval.t, system.unknown_count, interval.start()
     equations = [form for form in system.equations if jets(form)]
-    conditions = [form for form in system.equations if not jets(form)]
-    if (
-        len(equations) != count
-        or len(system.functionals) != system.constant_count
-        or any(isinstance(key, int) for form in equations for key in form)
-        or any(c.has(t) for form in conditions for c in form.values())
-        or not all(is_regular_at(e, t, point) for e in system.data)
-    ):
-        return None
-    orders = [
-        max((jet.order for form in equations for jet in jets(form) if jet.number == j), default=0)
-        for j in range(count)
+    occurring = [jet for form in equations for jet in jets(form)]
+    highest = [
+        max((jet for jet in occurring if jet.number == j), default=Jet(j, 0, str(t))) for j in range(count)
     ]
-    state = [Jet(j, k, str(t)) for j in range(count) for k in range(orders[j])]
-    for form, points in system.functionals.values():
-        if len(points) > 1 or not same(points[0], point) or not set(form) <= set(state):
-            return None
-
-    def at_point(form: Form, jet: Jet) -> Expression:
-        return substituted(form.get(jet, SR(0)), t, point)
-
-    top = [[at_point(form, Jet(j, orders[j], str(t))) for j in range(count)] for form in equations]
-    if solve_linear(top, [SR(0)] * count, count).basis:
+    state = [jet._replace(order=k) for jet in highest for k in range(jet.order)]
+    if len(equations) != count or not _is_initial_value_problem(system, state, point):
         return None
-    rows = [
-        [
-            sum(
-                (
-                    c * at_point(system.functionals[k].form, jet)
-                    for k, c in form.items()
-                    if isinstance(k, int)
-                ),
-                SR(0),
-            )
-            for jet in state
-        ]
-        for form in conditions
+    if any(limit(e, t, point, side) is None for e in system.data):
+        return None
+
+    def kernel(forms: Sequence[Form], keys: Sequence[Jet]) -> list[Row]:
+        rows = [[limit(form.get(jet, SR(0)), t, point, side) for jet in keys] for form in forms]
+        return solve_linear(rows, [SR(0)] * len(rows), len(keys)).basis
+
+    conditions = [
+        combined((c, system.functionals[k].form) for k, c in form.items() if isinstance(k, int))
+        for form in system.equations
+        if not jets(form)
     ]
-    return len(solve_linear(rows, [SR(0)] * len(rows), len(state)).basis)
+    return None if kernel(equations, highest) else len(kernel(conditions, state))
