@@ -1,0 +1,70 @@
+r"""
+Where a theorem gives exactly one solution
+
+Solved for its highest derivatives, a regular initial value problem is a Volterra equation of the second kind. If
+its kernels and coefficients are bounded, or weakly singular, Picard's iteration converges on every interval.
+"""
+
+from __future__ import annotations
+
+from ...errors import LimitError, UnsupportedError
+from ...notation.statement import Statement
+from ...notation.syntax import Node, deep_recursion
+from .arithmetic import DOUBLE
+from .evaluation import growth, position
+from .layout import Layout
+from .principal import leading_terms
+from .ranges import default_range
+from .solver import Problem, initial_states
+from .switches import ROUGH
+from .terms import T
+from .trees import beside, rational, simplified
+
+
+def has_unique_solution(statement: Statement, a: Node | None = None, b: Node | None = None) -> bool:
+    r"""
+    Tell whether the theorem on Volterra equations of the second kind applies between ``a`` and ``b``.
+
+    EXAMPLES::
+
+        sage: from sage_intdiff.notation.statement import read_statement
+        sage: from sage_intdiff.equations.numerical.uniqueness import has_unique_solution
+        sage: texts = ["u = 1 + integrate(cos(t*s)*u(s), s, 0, t)", "2*t*u = 3*integrate(u(s), s, 0, t)", "u' = t*u"]
+        sage: [has_unique_solution(read_statement(text, 'u', 't')) for text in texts]
+        [True, False, False]
+    """
+    if statement.parameters() or statement.inputs():
+        return False
+    try:
+        with deep_recursion(), DOUBLE.active():
+            ends = [
+                simplified(default if x is None else x)
+                for x, default in zip((a, b), default_range(statement))
+            ]
+            problem = Problem(statement, sorted(ends, key=position))
+            if problem.is_infinite():
+                return False
+            layout, system = problem.layout(), problem.system
+            if position(layout.core[0]) < position(layout.core[1]) or any(x.singular for x in layout.anchors):
+                return False
+            if not all(term.is_local() for row in leading_terms(system) for term in row):
+                return False
+            for term in system.terms():
+                if term.upper is None and not term.is_local() and term.order == system.orders[term.unknown]:
+                    return False
+            if not all(_is_integrable(x.source, layout) for x in system.equations):
+                return False
+            states, mismatch = initial_states(layout, DOUBLE)
+            return states.shape[1] == 1 and not mismatch
+    except (UnsupportedError, LimitError):
+        return False
+
+
+def _is_integrable(source: Node, layout: Layout) -> bool:
+    """Tell whether a right side has no pole on the interval."""
+    return all(
+        growth(beside(source, T, point.tree, rational(side)), {})[0] > -0.999
+        for point in layout.breaks
+        for side, end in ((1, layout.high), (-1, layout.low))
+        if point.kind == ROUGH and point.place != end
+    )
