@@ -16,6 +16,7 @@ from sage.misc.misc_c import prod
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element
 
+from .parametric import ParametricRing, parametric_ring
 from .split_polynomials import SplitRing, split_ring
 
 Band = dict[int, Any]
@@ -24,6 +25,8 @@ Coordinates = dict[int, Any]
 
 # Below this degree, splitting a polynomial over a number field costs more than it saves.
 _SPLIT_FROM_DEGREE = 8
+# The same for clearing the denominators of a polynomial with a parameter.
+_CLEARED_FROM_DEGREE = 4
 
 
 def accumulate(total: dict[Any, Any], terms: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
@@ -42,6 +45,9 @@ def shifted(p: Any, k: int) -> Any:
     """Return `p(n + k)`."""
     if k and p.degree() >= _SPLIT_FROM_DEGREE and (ring := split_ring(p.parent())):
         return ring(p).shifted(k).joined()
+    if k and p.degree() >= _CLEARED_FROM_DEGREE and (integral := parametric_ring(p.parent())):
+        [numerator], denominator = integral.cleared([p])
+        return integral.in_field(integral.shifted(numerator, k), denominator)
     return p(p.parent()([k, 1])) if k and p.degree() > 0 else p
 
 
@@ -63,6 +69,14 @@ def _split_product(left: Band, right: Band, ring: SplitRing) -> Band:
     return {s: p.joined() for s, p in product.items()}
 
 
+def _cleared_product(left: Band, right: Band, ring: ParametricRing) -> Band:
+    (factors, first), (others, second) = (ring.cleared(list(band.values())) for band in (left, right))
+    product: Band = {}
+    for r, q in zip(right, others):
+        accumulate(product, ((s + r, ring.shifted(p, r) * q) for s, p in zip(left, factors)))
+    return {s: ring.in_field(p, first * second) for s, p in product.items()}
+
+
 def band_product(left: Band, right: Band) -> Band:
     """Return the band of a product."""
     if not left or not right:
@@ -76,6 +90,9 @@ def band_product(left: Band, right: Band) -> Band:
     split = split_ring(ring)
     if split and any(p.degree() >= _SPLIT_FROM_DEGREE for band in (left, right) for p in band.values()):
         return _split_product(left, right, split)
+    integral = parametric_ring(ring)
+    if integral and any(p.degree() >= _CLEARED_FROM_DEGREE for band in (left, right) for p in band.values()):
+        return _cleared_product(left, right, integral)
     product: Band = {}
     moving = {s for s, p in left.items() if p.degree() > 0}
     for r, q in right.items():

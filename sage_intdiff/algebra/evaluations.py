@@ -9,10 +9,11 @@ matrix. The functionals are linearly independent, so the form is unique.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
+from sage.structure.element import Element
 
 from .bands import Band, Coordinates, accumulate, band_image, band_product, product_defect, to_falling
 
@@ -89,6 +90,15 @@ def product_evaluations(
     for functional, vector in left.items():
         for composed, c in _after_band(functional, right_band, offsets).items():
             add_term(total, composed, vector, c)
+    return total
+
+
+def sum_of_products(pairs: Iterable[tuple[Element, Element]]) -> Evaluations:
+    """Return the evaluation part of a sum of products of operators, without the cost of its band."""
+    total: Evaluations = {}
+    for a, b in pairs:
+        part = product_evaluations(a._band, a._evaluations, b._band, b._evaluations, a.parent()._offsets)
+        total = evaluations_sum(total, part)
     return total
 
 

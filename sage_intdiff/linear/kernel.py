@@ -33,13 +33,14 @@ from ..solutions.vectors import (
 from .functionals import FunctionalSpace, Row, near_involution
 from .lifting import remainder, solve_over_quotient, solve_right
 from .matrices import from_rows, without_redundant
+from .specialized import needed_candidates
 
 #: Generators with more coefficients than this are not tested for redundancy, which would cost more than all else.
 PRUNING_SIZE = 1500
 
 
 def _size(column: Column) -> int:
-    return sum(column.domain.degree(p) + 1 for p in column.polynomials())
+    return sum(column.domain.length(p) for p in column.polynomials())
 
 
 def _pruned(columns: list[Column], rank: int) -> list[Column]:
@@ -66,20 +67,26 @@ def band_generators(P: Any, basis: list[Column], algorithm: str) -> list[Column]
     return generators
 
 
-def _unreached(space: OnePointSpace, G: Any, vectors: list[Vector], generators: list[Column]) -> list[int]:
+def _unreached(
+    space: OnePointSpace, basis: dict[int, Vector], G: Matrix, vectors: list[Vector], generators: list[Column]
+) -> list[int]:
     """Return the numbers of the vectors that are no combination of earlier ones and values of ``G``."""
     if sum(map(_size, generators)) > PRUNING_SIZE:
+        if generators[0].domain.parameter_count:
+            return needed_candidates(space, list(basis.values()), G, vectors)
         # A Gröbner basis that was too large to prune is too large for this too.
         G = G.matrix_from_columns(range(min(G.ncols(), len(space.families) + 1)))
     reached = OnePointSpace(G).solve(vectors).combinations
     return [k for k in range(len(vectors)) if k not in reached]
 
 
-def _missed_solutions(space: OnePointSpace, families: list[Family]) -> dict[int, Vector]:
+def _missed_solutions(
+    space: OnePointSpace, basis: dict[int, Vector], families: list[Family]
+) -> dict[int, Vector]:
     """Return a basis of the polynomial solutions modulo the values of the families, by highest position."""
     P = space.matrix
     algebra, size = P.base_ring(), P.ncols()
-    candidates = space.solve().basis
+    candidates = dict(basis)
     for family in space.families:
         candidates.update(space.low_solutions(family, family.first_exact))
     candidates = dict(sorted(candidates.items()))
@@ -98,7 +105,7 @@ def _missed_solutions(space: OnePointSpace, families: list[Family]) -> dict[int,
         return candidates
     report(f"testing {len(candidates)} evaluation generators")
     items = list(candidates.items())
-    kept = _unreached(space, G, list(candidates.values()), [family.column for family in families])
+    kept = _unreached(space, basis, G, list(candidates.values()), [family.column for family in families])
     return dict(items[k] for k in kept)
 
 
@@ -128,14 +135,15 @@ def lifted_kernel(space: OnePointSpace, generators: list[Column], evaluations_ap
     P = space.matrix
     known = {id(family.column): family for family in space.families}
     families = [known.get(id(column)) or Family(P, column) for column in generators]
-    missed = _missed_solutions(space, families)
+    basis = space.solve().basis
+    missed = _missed_solutions(space, basis, families)
     count = len(missed)
     columns = [_absorbing(family, {} if evaluations_apart else missed) for family in families]
     vectors = list(missed.values())
     if 0 < len(vectors) < count:
         # A column that absorbed some solutions starts lower, and may reach others too.
         G = from_columns(P.base_ring(), P.ncols(), columns)
-        vectors = [vectors[k] for k in _unreached(space, G, vectors, generators)]
+        vectors = [vectors[k] for k in _unreached(space, basis, G, vectors, generators)]
     return columns + [evaluation_column(P.base_ring(), {(0, 0): vector}, P.ncols()) for vector in vectors]
 
 

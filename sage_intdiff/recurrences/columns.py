@@ -90,8 +90,9 @@ class Column:
         """Remove the term at ``position`` of a part by a shift of ``other``."""
         other = other.shifted((position - other_position) // self.sizes[part])
         a, b = other.parts[part][position], self.parts[part][position]
-        common = a.gcd(b)
-        return combine([(a // common, self), (-(b // common), other)]).primitive()[1]
+        common = self.domain.gcd(a, b)
+        a, b = self.domain.quotient(a, common), self.domain.quotient(b, common)
+        return combine([(a, self), (-b, other)]).primitive()[1]
 
     def field_terms(self, part: int = 0) -> Terms:
         """Return a part with its polynomials over the field."""
@@ -111,7 +112,12 @@ def combine(terms: Sequence[tuple[Any, Column]]) -> Column:
     parts: list[Terms] = [{} for _ in first.parts]
     for factor, column in terms:
         for total, part in zip(parts, column.parts):
-            accumulate(total, part.items() if factor == 1 else ((at, factor * p) for at, p in part.items()))
+            accumulate(
+                total,
+                part.items()
+                if factor == 1
+                else ((at, first.domain.product(factor, p)) for at, p in part.items()),
+            )
     return Column(first.domain, first.sizes, parts)
 
 
@@ -140,7 +146,7 @@ def polynomial_relations(
             row = {j: pivot * c for j, c in row.items()}
             if values[i]:
                 accumulate(row, ((j, -values[i] * c) for j, c in pivot_row.items()))
-            live[i] = {j: c // previous for j, c in row.items()}
+            live[i] = {j: domain.quotient(c, previous) for j, c in row.items()}
         previous = pivot
         if not live:
             break

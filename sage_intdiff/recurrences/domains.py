@@ -13,10 +13,12 @@ from sage.rings.fraction_field import FractionField_generic
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field import NumberField_absolute
+from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element
 
+from ..algebra.parametric import ParametricRing, parametric_ring
 from ..algebra.split_polynomials import SplitRing, split_ring
 from ..interrupts import long_call
 
@@ -41,6 +43,10 @@ class Domain:
     def degree(self, p: Any) -> int:
         """Return the degree in `n`."""
         return int(p.degree())
+
+    def length(self, p: Element) -> int:
+        """Return the number of coefficients, as a measure of size."""
+        return self.degree(p) + 1
 
     def total_degree(self, p: Element) -> int:
         """Return the degree in `n` plus that in the parameter, where there is a ``parameter_count``."""
@@ -71,6 +77,18 @@ class Domain:
             factors = p.factor()
         return [(self.in_field(f).monic(), int(e)) for f, e in factors if self.degree(f) > 0]
 
+    def product(self, p: Element, q: Element) -> Element:
+        """Multiply."""
+        return p * q
+
+    def gcd(self, p: Element, q: Element) -> Element:
+        """Return a greatest common divisor."""
+        return p.gcd(q)
+
+    def quotient(self, p: Element, divisor: Element) -> Element:
+        """Divide by a factor."""
+        return p // divisor
+
     def exact_quotient(self, p: Any, divisor: Any) -> Any:
         """Return the quotient, or ``None`` if there is a remainder."""
         quotient, remainder = p.quo_rem(divisor)
@@ -79,16 +97,16 @@ class Domain:
     def primitive(self, polynomials: Sequence[Any]) -> tuple[Any, list[Any]]:
         """Return the common factor of nonzero polynomials and their quotients, the first of them normal."""
         # One gcd with a combination nearly always finds the common factor.
-        common = min(polynomials, key=self.degree).gcd(sum(polynomials[1::2], sum(polynomials[::3])))
+        common = self.gcd(min(polynomials, key=self.degree), sum(polynomials[1::2], sum(polynomials[::3])))
         while True:
-            common = common // self.unit(common) * self.unit(polynomials[0])
+            common = self.quotient(common, self.unit(common)) * self.unit(polynomials[0])
             if common == 1:
                 return common, list(polynomials)
             quotients = []
             for p in polynomials:
                 quotient = self.exact_quotient(p, common)
                 if quotient is None:
-                    common = common.gcd(p)
+                    common = self.gcd(common, p)
                     break
                 quotients.append(quotient)
             else:
@@ -150,6 +168,68 @@ class NumberFieldDomain(Domain):
         return p.exact_quotient(divisor)
 
 
+class OneParameterDomain(Domain):
+    """`Z[a][n]`, for the field `Q(a)`."""
+
+    parameter_count = 1
+
+    def __init__(self, integral: ParametricRing) -> None:
+        self._integral, self.over_field, self.ring = integral, integral.over_field, integral.ring
+
+    def cleared(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+        return self._integral.cleared(polynomials)[0]
+
+    def in_field(self, p: Polynomial) -> Polynomial:
+        return self._integral.in_field(p)
+
+    def length(self, p: Polynomial) -> int:
+        return sum(max(c.degree(), 0) + 1 for c in p.list())
+
+    def total_degree(self, p: Polynomial) -> int:
+        return int(p.degree() + max(c.degree() for c in p.list()))
+
+    def table(self, p: Polynomial) -> list[list[Integer]]:
+        return [c.list() for c in p.list()]
+
+    def from_table(self, table: list[list[int]]) -> Polynomial:
+        return self._integral.made(list(map(self._integral.coefficients, table)))
+
+    def shifted(self, polynomials: Sequence[Polynomial], k: int) -> list[Polynomial]:
+        return [self._integral.shifted(p, k) for p in polynomials]
+
+    def unit(self, p: Polynomial) -> Polynomial:
+        return self.ring(p.leading_coefficient().leading_coefficient().sign())
+
+    def factors(self, p: Polynomial) -> list[tuple[Polynomial, int]]:
+        if p.degree() <= 1:
+            return super().factors(p)
+        flat = PolynomialRing(QQ, 2, "x")(
+            {(i, j): x for i, c in p.dict().items() for j, x in c.dict().items()}
+        )
+        factors = []
+        for f, multiplicity in flat.factor():
+            terms, (rows, columns) = (f * f.denominator()).dict(), f.degrees()
+            table = [[0] * (columns + 1) for _ in range(rows + 1)]
+            for (i, j), x in terms.items():
+                table[i][j] = x.numerator()
+            if rows:
+                g = self.from_table(table)
+                factors.append((self._integral.in_field(g, g.leading_coefficient()), int(multiplicity)))
+        return factors
+
+    def product(self, p: Polynomial, q: Polynomial) -> Polynomial:
+        return self._integral.product(p, q)
+
+    def gcd(self, p: Polynomial, q: Polynomial) -> Polynomial:
+        return self._integral.gcd(p, q)
+
+    def quotient(self, p: Polynomial, divisor: Polynomial) -> Polynomial:
+        return p if divisor.is_one() else self.exact_quotient(p, divisor)
+
+    def exact_quotient(self, p: Polynomial, divisor: Polynomial) -> Polynomial | None:
+        return self._integral.exact_quotient(p, divisor)
+
+
 class ParameterDomain(Domain):
     """`F[a, b, ..., n]`, for the field `F(a, b, ...)`."""
 
@@ -202,6 +282,8 @@ def domain_of(over_field: Any) -> Domain:
     field = over_field.base_ring()
     if field is QQ:
         return IntegerDomain(over_field)
+    if integral := parametric_ring(over_field):
+        return OneParameterDomain(integral)
     if isinstance(field, FractionField_generic):
         constants = field.ring().base_ring()
         if constants is QQ or constants is ZZ or isinstance(constants, NumberField_absolute):

@@ -10,21 +10,28 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from random import Random
 from typing import Any, NamedTuple
 
+from sage.rings.finite_rings.finite_field_constructor import GF
+from sage.rings.integer import Integer
 from sage.rings.polynomial.polynomial_element import Polynomial
 
+from ..algebra.bands import accumulate
 from ..interrupts import long_call
 from ..limits import check_limit
 from .columns import Column, Terms, combine, polynomial_relations
 from .domains import Domain
 from .roots import shift_between
-from .sparse import relations
+from .sparse import independent, relations
 
 # Inverting modulo f multiplies the size of the numbers by the degree of f. Minors avoid that, but their
 # degree grows with the number of columns.
 _MINORS_FROM_DEGREE = 5
 _MINORS_UP_TO_COLUMNS = 24
+# Past this many coefficients with a parameter, the rank is first taken modulo the prime.
+_SAMPLED_LENGTH = 1000
+_PRIME = 2**31 - 1
 
 
 class Residue:
@@ -75,6 +82,45 @@ def primitive_multiple(domain: Domain, monic: Any) -> Any:
     return domain.cleared([monic])[0]
 
 
+def _decisive_parts(columns: Sequence[Column], f: Polynomial, rng: Random) -> list[Column]:
+    """Keep the positions that are independent at a zero of ``f`` modulo a prime; none if they leave no relation."""
+    domain, field = columns[0].domain, GF(_PRIME)
+    curve, ring = primitive_multiple(domain, f), field["n"]
+
+    def at(p: Polynomial, value: Integer) -> Polynomial:
+        return ring([c(value) for c in p.list()])
+
+    # The rank at a zero is at most that modulo f, and there is a zero for most values of the parameter.
+    for value in (Integer(rng.randrange(1 << 20)) for _ in range(20)):
+        image = at(curve, value)
+        for root in image.roots(multiplicities=False) if image.degree() > 0 else ():
+            rows: dict[int, Terms] = {}
+            for i, column in enumerate(columns):
+                for position, p in column.parts[0].items():
+                    accumulate(rows.setdefault(position, {}), [(i, at(p, value)(root))])
+            # Short polynomials make short relations.
+            order = sorted(
+                rows, key=lambda at: sum(domain.length(c.parts[0][at]) for c in columns if at in c.parts[0])
+            )
+            kept = {order[k] for k in independent([rows[position] for position in order], field.one())}
+            parts = [{at: p for at, p in column.parts[0].items() if at in kept} for column in columns]
+            return [
+                Column(domain, columns[0].sizes[:1], [part]) for part in parts if len(kept) < len(columns)
+            ]
+    return list(columns)
+
+
+def _likely_relations(columns: Sequence[Column], f: Polynomial, rng: Random) -> dict[int, Terms]:
+    """Return all relations modulo ``f``. By rare chance one is false, which only changes the basis at ``f``."""
+    domain = columns[0].domain
+    if (
+        domain.parameter_count
+        and sum(domain.length(p) for c in columns for p in c.polynomials()) > _SAMPLED_LENGTH
+    ):
+        columns = _decisive_parts(columns, f, rng)
+    return relations_modulo(columns, f) if columns else {}
+
+
 class LocalColumn(NamedTuple):
     """A column of the kernel, and a polynomial that takes it into the module of the rational basis."""
 
@@ -108,7 +154,8 @@ class KernelBasis:
         stops = [*self._positions(self.stops, f), *covering]
         if not starts or not stops or not self.columns:
             return []
-        size, one = self.columns[0].sizes[0], self.columns[0].domain.ring.one()
+        domain = self.columns[0].domain
+        size, one = self.columns[0].sizes[0], domain.ring.one()
         low, high = min(starts), max(stops)
         check_limit("degree", (high - low) // size, "the width of the kernel")
         shifts = [
@@ -117,13 +164,15 @@ class KernelBasis:
             for k in range(-((column.trail - low) // size), (high - column.lead) // size + 1)
         ]
         basis = [LocalColumn(column, one) for column in sorted(shifts, key=lambda column: column.lead)]
-        while basis and (found := relations_modulo([local.column for local in basis], f)):
+        rng = Random(0)
+        while basis and (found := _likely_relations([local.column for local in basis], f, rng)):
             replacements = {}
             for i, relation in found.items():
                 common, column = combine([(c, basis[j].column) for j, c in relation.items()]).primitive()
                 denominator = one
                 for j in relation:
-                    denominator = denominator.lcm(basis[j].denominator)
+                    other = basis[j].denominator
+                    denominator *= domain.quotient(other, domain.gcd(other, denominator))
                 replacements[i] = LocalColumn(column, denominator * common)
             basis = [replacements.get(i, local) for i, local in enumerate(basis)]
         return basis

@@ -45,7 +45,7 @@ def merged(missing: Sequence[LocalColumn]) -> Column:
     for column, denominator in sorted(missing, key=lambda local: local.column.trail - local.column.lead):
         for k in count(-(column.trail // size)):
             [moved] = domain.shifted([denominator], k)
-            if domain.degree(moved.gcd(taken)) == 0:
+            if domain.degree(domain.gcd(moved, taken)) == 0:
                 break
         taken *= moved
         terms.append((domain.ring.one(), column.shifted(k)))
