@@ -76,15 +76,17 @@ class _Calculus:
                             left = [-x for x in left]
                         left = [backend.generators[i] * x for x in left]
 
+    def _derivative(self, c: Any, k: int) -> Any:
+        if not self.rational:
+            return c.derivative(self.functions.gen(k))
+        return c.derivative() if len(self.names) == 1 else c.derivative(self.names[k])
+
     def _acted(self, i: int, jets: Jets) -> Jets:
         if i not in self.derivatives:
             x = self.functions.gen(self.names.index(self.backend.roles[i].name))
             return {key: x * c for key, c in jets.items()}
         k = self.derivatives.index(i)
-        derived = (
-            (key, c.derivative() if self.rational else c.derivative(self.functions.gen(k)))
-            for key, c in jets.items()
-        )
+        derived = ((key, self._derivative(c, k)) for key, c in jets.items())
         return accumulate({(j, tuple(sorted((*by, k)))): c for (j, by), c in jets.items()}, derived)
 
     def jets(self, row: Sequence[Any]) -> Jets:

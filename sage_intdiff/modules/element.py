@@ -20,6 +20,8 @@ class ModuleElement(SageModuleElement):
     r"""
     A combination of the generators ``y1, y2, ...`` of a module; elements are equal modulo its relations.
 
+    In a module that comes from equations, it prints in their unknowns.
+
     EXAMPLES::
 
         sage: from sage_intdiff import *
@@ -50,6 +52,10 @@ class ModuleElement(SageModuleElement):
         return type(self)(self.parent(), row)
 
     def _text(self, typeset: bool) -> str:
+        if naming := self.parent()._naming:
+            from ..notation.printing import written
+
+            return written(naming.trees(self._row)[0], typeset)
         pieces = []
         for j, a in enumerate(self._row.list(), 1):
             text, name = (str(latex(a)), f"y_{{{j}}}") if typeset else (str(a), f"y{j}")

@@ -7,11 +7,14 @@ from __future__ import annotations
 from typing import Any
 
 from sage.misc.cachefunc import cached_method
+from sage.rings.infinity import Infinity, PlusInfinity
 from sage.rings.integer_ring import ZZ
+from sage.structure.parent import Parent
 
 from ..linear.matrices import identity, zero
 from ..plural.process import tidying
 from .resolution import FreeResolution
+from .systems.autonomous import AutonomousElement
 from .torsion import grade_generators
 
 
@@ -210,6 +213,8 @@ class HomologicalMethods:
         r"""
         Return generators of the torsion, each with the operators that kill it.
 
+        In a module that comes from equations, each pair prints as equations.
+
         EXAMPLES::
 
             sage: from sage_intdiff import *
@@ -217,7 +222,11 @@ class HomologicalMethods:
             sage: PresentedModule(matrix([[d^2, d]])).autonomous_elements()
             [(dt*y1 + y2, [dt])]
         """
-        return [(m, m.annihilator()) for m in self.torsion_submodule().ambient_gens()]
+        pairs = [(m, m.annihilator()) for m in self.torsion_submodule().ambient_gens()]
+        if not self._naming:
+            return pairs
+        names = self._naming.renamed(len(pairs), "z").unknowns
+        return [AutonomousElement._of(*pair, name) for pair, name in zip(pairs, names)]
 
     def is_torsion_free(self: Any) -> bool:
         r"""
@@ -233,3 +242,48 @@ class HomologicalMethods:
         return not self.torsion_submodule().ngens()
 
     is_controllable = is_torsion_free
+
+    @cached_method
+    def controllability_degree(self: Parent) -> int | PlusInfinity:
+        r"""
+        Return the least `i \geq 1` with `\operatorname{ext}^i(N, D) \neq 0`, for the :meth:`transpose` `N`.
+
+        It is 1 if the system is not controllable, and infinite if the module is projective. In between, the
+        system has a chain of `i - 1` parametrizations, each of the one before.
+
+        EXAMPLES::
+
+            sage: from sage_intdiff import *
+            sage: [PresentedModule(matrix([QQ[names].gens()])).controllability_degree() for names in ('x', 'x,y,z')]
+            [1, 3]
+        """
+        self._require_domain("controllability")
+        if self.is_projective():
+            return Infinity
+        backend, R, degree = self._backend, self.relations(), 1
+        while backend.contains(R, backend.left_kernel(Q := backend.right_kernel(R))):
+            R, degree = Q, degree + 1
+        return degree
+
+    @cached_method
+    def autonomy_degree(self: Parent) -> int | PlusInfinity:
+        r"""
+        Return the least `i` with `\operatorname{ext}^i(M, D) \neq 0`, which is the codimension of the system.
+
+        It is 0 if there are free functions, and infinite for the zero module. With `n` variables, a general
+        solution has arbitrary functions of `n - i` of them.
+
+        EXAMPLES::
+
+            sage: from sage_intdiff import *
+            sage: x, y = QQ['x, y'].gens()
+            sage: [PresentedModule(matrix(R)).autonomy_degree() for R in ([[x, y]], [[x*y]], [[x], [y]])]
+            [0, 1, 2]
+        """
+        self._require_domain("autonomy")
+        if self.rank() or self.is_zero():
+            return 0 if self.rank() else Infinity
+        backend, R, degree = self._backend, self.relations(), 1
+        while backend.solve_right(R, backend.right_kernel(K := backend.left_kernel(R))) is not None:
+            R, degree = K, degree + 1
+        return degree

@@ -10,7 +10,7 @@ from typing import Any
 from sage.categories.left_modules import LeftModules
 from sage.misc.cachefunc import cached_method
 from sage.misc.latex import latex
-from sage.structure.element import Element, Matrix, Vector
+from sage.structure.element import Element, Expression, Matrix, Vector
 from sage.structure.parent import Parent
 
 from ..algebra.fields import is_inexact
@@ -35,16 +35,18 @@ from .homology import HomologicalMethods
 from .morphism import ModuleMorphism
 from .searches import MorphismSearches
 from .simplify import simplified
+from .systems.methods import SystemMethods
 
 __all__ = ["PresentedModule"]
 
 
-class PresentedModule(BasisMethods, HomologicalMethods, MorphismSearches, Parent):
+class PresentedModule(SystemMethods, BasisMethods, HomologicalMethods, MorphismSearches, Parent):
     r"""
     The left module of the system `R(y) = 0`: one generator for each column, one relation for each row.
 
-    The ring is an :class:`~sage_intdiff.algebra.ring.IntDiffAlgebra`, a commutative polynomial
-    ring, a Weyl algebra, a ``g_algebra``, or a ring of Ore polynomials over `k[t]` or `k(t)`. Two modules are
+    The ring is an :class:`~sage_intdiff.algebra.ring.IntDiffAlgebra`, a commutative polynomial ring, a Weyl
+    algebra, a ``g_algebra``, a ring of Ore polynomials over `k[t]` or `k(t)`, or the operators over a differential
+    field; :meth:`~sage_intdiff.modules.systems.methods.SystemMethods.from_equations` chooses it. Two modules are
     equal if they have the same generators and equivalent relations.
 
     EXAMPLES::
@@ -78,14 +80,22 @@ class PresentedModule(BasisMethods, HomologicalMethods, MorphismSearches, Parent
     def __reduce__(self) -> tuple[Any, ...]:
         from ..linear.stored_matrices import encode_matrix, encode_operator_ring
 
-        return stored("module", encode_operator_ring(self.base_ring()), encode_matrix(self._relations))
+        naming = self._naming or ()
+        return stored(
+            "module", encode_operator_ring(self.base_ring()), encode_matrix(self._relations), *naming
+        )
 
     @classmethod
     def _from_stored(cls, *data: Any) -> PresentedModule:
         from ..linear.stored_matrices import decode_matrix, decode_operator_ring
 
-        ring, R = data
-        return PresentedModule(decode_matrix(decode_operator_ring(ring), R))
+        ring, R, *naming = data
+        module = PresentedModule(decode_matrix(decode_operator_ring(ring), R))
+        if not naming:
+            return module
+        from .systems.naming import Naming
+
+        return module._named(Naming(*naming))
 
     def _repr_(self) -> str:
         q, p = self._relations.dimensions()
@@ -152,6 +162,8 @@ class PresentedModule(BasisMethods, HomologicalMethods, MorphismSearches, Parent
     def _element_constructor_(self, x: Any) -> ModuleElement:
         if isinstance(x, ModuleElement):
             return self.element_class(self, self._from_element(x))
+        if isinstance(x, (str, Expression)) and self._naming and self._naming.operators:
+            return self.element_class(self, self._naming.row(self.base_ring(), x))
         if isinstance(x, Matrix) and x.nrows() != 1:
             raise ValueError(f"an element is one row, not {x.nrows()}")
         if isinstance(x, (Matrix, Vector)):
@@ -348,7 +360,8 @@ class PresentedModule(BasisMethods, HomologicalMethods, MorphismSearches, Parent
             ([D^2 + t], [1, D], [1 0])
         """
         relations, forward, back = simplified(self._backend, self._relations)
-        return ModuleMorphism._isomorphism(self, PresentedModule(relations), forward, back)
+        smaller = PresentedModule(relations)._named(self._naming and self._naming.for_rows(back))
+        return ModuleMorphism._isomorphism(self, smaller, forward, back)
 
     def simplified(self) -> PresentedModule:
         r"""

@@ -33,6 +33,7 @@ class Submodule(PresentedModule):
         if relations is None:
             relations = short_rows(ambient._backend, ambient._backend.kernel_modulo(G, ambient.relations()))
         super().__init__(relations)
+        self._named(ambient._naming and ambient._naming.for_rows(G))
 
     def __reduce__(self) -> tuple[Any, ...]:
         from ..linear.stored_matrices import encode_matrix
@@ -144,6 +145,7 @@ class QuotientModule(PresentedModule):
     def __init__(self, cover: PresentedModule, relations: Any) -> None:
         self._cover = cover
         super().__init__(relations)
+        self._named(cover._naming)
 
     def __reduce__(self) -> tuple[Any, ...]:
         from ..linear.stored_matrices import encode_matrix

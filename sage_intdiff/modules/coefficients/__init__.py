@@ -1,0 +1,1 @@
+"""Differential fields, and the operators with coefficients in them."""

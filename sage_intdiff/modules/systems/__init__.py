@@ -1,0 +1,1 @@
+"""Modules from equations, and back."""
