@@ -135,7 +135,8 @@ class ParametricRing:
         bits, content = _room(min(_norm(p), _norm(q)) << 16), _content(p).gcd(_content(q))
         while True:
             common = self._unpacked(self._packed(p, bits).gcd(self._packed(q, bits)), bits)
-            common = self._long_division(common, self.ring(_content(common)))
+            scale = _content(common)
+            common = self.made([c // scale for c in common.list()])
             if common.is_one() or all(self.exact_quotient(each, common) is not None for each in (p, q)):
                 return common * content
             bits *= 2

@@ -22,7 +22,9 @@ def _scale(coefficients: list[Any], ring: Any) -> Any:
         return coefficients[0].sign() / gcd(coefficients)
     domain = domain_of(ring)
     first = domain.primitive(domain.cleared([ring([c]) for c in coefficients]))[1][0]
-    return domain.in_field(first)[0] / coefficients[0]
+    # With parameters, the first coefficient is made monic in them.
+    lead = domain.table(first)[0][-1] if domain.parameter_count else 1
+    return domain.in_field(first)[0] / lead / coefficients[0]
 
 
 def primitive_row(row: list[Any]) -> list[Any]:

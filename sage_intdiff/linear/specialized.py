@@ -25,7 +25,7 @@ def _at_value(vector: dict[int, Element]) -> Vector:
 
 
 def _specialized(a: IntDiffOperator) -> IntDiffOperator:
-    algebra = IntDiffAlgebra(QQ)
+    algebra = IntDiffAlgebra(QQ, ("t", "D", "I", "e"), (), 0)
     band = {s: algebra._index_ring(_at_value(p.dict()) or 0) for s, p in a._band.items()}
     return algebra._from_parts(band, {f: _at_value(vector) for f, vector in a._evaluations.items()})
 

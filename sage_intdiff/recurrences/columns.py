@@ -112,12 +112,8 @@ def combine(terms: Sequence[tuple[Any, Column]]) -> Column:
     parts: list[Terms] = [{} for _ in first.parts]
     for factor, column in terms:
         for total, part in zip(parts, column.parts):
-            accumulate(
-                total,
-                part.items()
-                if factor == 1
-                else ((at, first.domain.product(factor, p)) for at, p in part.items()),
-            )
+            products = ((at, first.domain.product(factor, p)) for at, p in part.items())
+            accumulate(total, part.items() if factor == 1 else products)
     return Column(first.domain, first.sizes, parts)
 
 
