@@ -11,42 +11,55 @@ from ...exponential.forms import INTEGRAL, Atom, Form, is_number
 from ...linear.functions import left_kernel
 from ...notation.syntax import Sides
 from ..normal_form.conditions import impose
-from ..normal_form.differential import annihilated
+from ..normal_form.differential import Shape, annihilated
 from ..normal_form.operators import OperatorSystem
 from ..normal_form.problem import Problem
-from ..normal_form.readable import readable
+from ..normal_form.readable import CONTRADICTION, readable
 from .exponential.closed_forms import Candidate
+from .sufficiency import Conditions, is_sufficient
 
 
-def _by_kernel(problem: Problem, unknowns: Sequence[str]) -> list[Form]:
+def _by_kernel(
+    problem: Problem, unknowns: Sequence[str], shape: Shape | None
+) -> tuple[list[Form], bool | None]:
     system = OperatorSystem(problem, unknowns)
     K = left_kernel(system.matrix, evaluations_apart=True)
-    return [
+    forms = [
         Form.sum(problem.field, (system.apply(K[i, j], side) for j, side in enumerate(system.right_sides)))
         for i in range(K.nrows())
     ]
+    return forms, not problem.distant(unknowns) or is_sufficient(problem, unknowns, shape, system.matrix, K)
 
 
-def _by_solving(problem: Problem, unknowns: Sequence[str]) -> list[Form]:
+def _remaining(problem: Problem, unknowns: Sequence[str]) -> tuple[list[Form], bool | None]:
+    """Return the forms that must vanish, and whether that suffices."""
+    if not problem.distant(unknowns):
+        return _by_kernel(problem, unknowns, None)
+    # Closed forms give the conditions with exponential weights too.
     candidate = Candidate(problem, unknowns)
     if (
-        candidate.forms is None
-        or not candidate.exhaustive
-        or not candidate.shape
-        or candidate.shape.singular != 1
+        candidate.forms is not None
+        and candidate.exhaustive
+        and candidate.shape
+        and candidate.shape.singular == 1
     ):
-        raise UnsupportedError(
-            "with several evaluation points, elimination needs constant coefficients and convolution kernels "
-            "in the Volterra integrals"
-        )
-    return impose(problem.equations, unknowns, candidate.forms)[1]
+        return impose(problem.equations, unknowns, candidate.forms)[1], True
+    return _by_kernel(problem, unknowns, candidate.shape)
+
+
+def elimination(problem: Problem, unknowns: Sequence[str]) -> Conditions:
+    """Return the equations on the other functions that the existence of these unknowns implies."""
+    forms, sufficient = _remaining(problem, unknowns)
+    sides = readable(problem, forms, problem.unknowns)
+    return Conditions(sides, problem.statement.functions, sides == CONTRADICTION or sufficient)
 
 
 def eliminated(problem: Problem, unknowns: Sequence[str]) -> list[Sides]:
-    """Return the equations on the other functions that the existence of these unknowns implies."""
-    # Left kernels exist only with one evaluation point.
-    forms = (_by_solving if problem.distant(unknowns) else _by_kernel)(problem, unknowns)
-    return readable(problem, forms, problem.unknowns)
+    """Return the sides of those equations, if they are sufficient."""
+    conditions = elimination(problem, unknowns)
+    if not conditions.is_sufficient():
+        raise UnsupportedError("a further condition may have no polynomial weight")
+    return list(conditions._sides)
 
 
 def differential_system(problem: Problem) -> list[Sides]:

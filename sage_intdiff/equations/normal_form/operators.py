@@ -105,16 +105,20 @@ class OperatorSystem:
         return total
 
     def apply(self, operator: Any, form: Form) -> Form:
-        """Apply an operator without further evaluation points to a form."""
+        """Apply an operator to a form."""
         field = self._field
         t = field.polynomials([self._problem.base, 1])
         derivatives, parts = [form], []
-        for (kind, i, j), c in operator.normal_form().items() if form else ():
-            if kind == "I":
+        for (kind, *at, i, j), c in operator.normal_form().items() if form else ():
+            if kind in ("I", "evI"):
                 image = (Form.polynomial(field, (t**j).dict()) * form).integral()
             else:
                 while len(derivatives) <= j:
                     derivatives.append(derivatives[-1].derivative())
-                image = derivatives[j].at(field.origin) if kind == "e" else derivatives[j]
+                image = derivatives[j]
+            if at or kind == "e":
+                image = image.at(
+                    field.scalar(self.subfield.up(at[0]) - self._problem.base) if at else field.origin
+                )
             parts.append(Form.polynomial(field, (self.subfield.up(c) * t**i).dict()) * image)
         return Form.sum(field, parts)
