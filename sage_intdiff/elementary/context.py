@@ -48,9 +48,9 @@ class Assumptions:
         """Return the value of a parameter in a trial."""
         return _trial_value(name, trial)
 
-    def adopt(self, other: Assumptions) -> None:
-        """Take over what an inner block has assumed."""
-        self.nonzero, self.positive, self.trials = other.nonzero, other.positive, other.trials
+    def hurry(self, seconds: float) -> None:
+        """Leave at most this much more processor time."""
+        self.deadline = min(self.deadline, time.process_time() + seconds)
 
 
 _CURRENT: ContextVar[Assumptions | None] = ContextVar("assumptions", default=None)

@@ -121,7 +121,7 @@ class Expander:
                 sums[scale] = sums[scale] + c if scale in sums else c
         known: dict[Scale, Expression] = {}
         for scale in sorted(sums, key=Scale.rank):
-            if (c := sums[scale].expand()).is_trivial_zero():
+            if (c := normal(sums[scale])).is_trivial_zero():
                 continue
             if sum(other.family == scale.family for other in known) < 2 * self.length:
                 known[scale] = c

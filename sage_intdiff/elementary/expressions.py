@@ -135,7 +135,7 @@ def distinct(expressions: Iterable[Expression]) -> list[Expression]:
 
 def rational(e: Expression) -> Rational | None:
     """Return the rational number that an expression is, or ``None``."""
-    if not e.is_numeric():
+    if not e.is_numeric() or not e.is_exact():
         return None
     try:
         return QQ(e.pyobject())

@@ -4,7 +4,9 @@ Where functions are singular, and how they behave there
 
 from __future__ import annotations
 
-from sage.all import QQ, SR, I, cos, euler_gamma, exp, factorial, gamma, log, pi, sin, sqrt
+import math
+
+from sage.all import QQ, SR, I, cos, euler_gamma, exp, gamma, log, pi, sin, sqrt
 from sage.structure.element import Expression
 
 from ..errors import UnsupportedError
@@ -103,6 +105,10 @@ def zero_factors(e: Expression, t: Expression) -> list[Expression]:
     return found
 
 
+def _factorial(n: int) -> Expression:
+    return SR(math.factorial(n))
+
+
 def _harmonic(n: int) -> Expression:
     return SR(sum(QQ((1, k)) for k in range(1, n + 1)))
 
@@ -115,7 +121,7 @@ def _bessel_at_zero(
 
     def first_kind(n: Expression) -> list[Expression]:
         return [
-            turn**k * y ** (2 * k + n) / 2 ** (2 * k + n) / factorial(k) / gamma(n + k + 1)
+            turn**k * y ** (2 * k + n) / 2 ** (2 * k + n) / _factorial(k) / gamma(n + k + 1)
             for k in range(length)
         ]
 
@@ -128,7 +134,7 @@ def _bessel_at_zero(
         return main / sin(pi * order), rest + y ** (2 * length - order)
     n = abs(int(order))
     pole = total(
-        (-turn) ** k * factorial(n - k - 1) / factorial(k) * (y / 2) ** (2 * k - n) for k in range(n)
+        (-turn) ** k * _factorial(n - k - 1) / _factorial(k) * (y / 2) ** (2 * k - n) for k in range(n)
     )
     logarithmic = total(
         term * (2 * log(y) - 2 * log(SR(2)) + 2 * euler_gamma - _harmonic(k) - _harmonic(n + k))
@@ -146,16 +152,16 @@ def at_zero(f: Expression, y: Expression, point: Expression, length: int) -> tup
         if name.startswith("bessel_"):
             return _bessel_at_zero(name, f.operands()[0], y, length)
         if name == "Ei":
-            tail = total(y**k / (k * factorial(k)) for k in range(1, length))
+            tail = total(y**k / (k * _factorial(k)) for k in range(1, length))
             return euler_gamma + log(y**2) / 2 + tail, y**length
         if name in ("cos_integral", "cosh_integral"):
             turn = -1 if name == "cos_integral" else 1
-            tail = total(turn**k * y ** (2 * k) / (2 * k * factorial(2 * k)) for k in range(1, length))
+            tail = total(turn**k * y ** (2 * k) / (2 * k * _factorial(2 * k)) for k in range(1, length))
             return euler_gamma + log(y) + tail, y ** (2 * length)
     if name in ("arcsin", "arccos") and rational(point) in (1, -1):
         angle = 2 * total(
-            factorial(2 * k)
-            / (4**k * factorial(k) ** 2 * (2 * k + 1))
+            _factorial(2 * k)
+            / (4**k * _factorial(k) ** 2 * (2 * k + 1))
             * ((1 - point * y) / 2) ** (k + QQ((1, 2)))
             for k in range(length)
         )
@@ -171,7 +177,7 @@ def at_zero(f: Expression, y: Expression, point: Expression, length: int) -> tup
 def _asymptotic(order: Expression, z: Expression, length: int) -> Expression:
     """Return the series that multiplies ``sqrt(pi/(2*z))*exp(-z)`` in the Bessel function K."""
     return total(
-        product(4 * order**2 - (2 * j + 1) ** 2 for j in range(k)) / (factorial(k) * (8 * z) ** k)
+        product(4 * order**2 - (2 * j + 1) ** 2 for j in range(k)) / (_factorial(k) * (8 * z) ** k)
         for k in range(length)
     )
 
@@ -190,7 +196,7 @@ def at_infinity(f: Expression, y: Expression, side: int, length: int) -> tuple[E
         main = tail if name == "erfi" else side - tail if name == "erf" else 1 - side + tail
         return main, exp(turn * y**2) / y ** (2 * length + 1)
     if name == "Ei":
-        return exp(y) * total(factorial(k) / y ** (k + 1) for k in range(length)), exp(y) / y ** (length + 1)
+        return exp(y) * total(_factorial(k) / y ** (k + 1) for k in range(length)), exp(y) / y ** (length + 1)
     if name == "sin_integral" or name == "cos_integral" and side > 0:
         return side * pi / 2 if name == "sin_integral" else SR(0), 1 / y
     if side > 0 and name in ("bessel_K", "bessel_I"):

@@ -30,7 +30,8 @@ from .region import beside, hull_of, is_point, natural_side, on_interval
 
 #: Seconds of processor time, after which the numerical answer is left.
 _PATIENCE = 2
-_PATIENCE_FOR_BETTER = 0.4
+#: With an answer at hand: the seconds for proving it complete, and those for each other order of elimination.
+_PATIENCE_FOR_PROOF, _PATIENCE_FOR_BETTER = 1, 0.3
 _MOST_ORDERS = 4
 _NOT_ANALYTIC = ("abs", "min", "max", "sgn", "floor", "ceil", "heaviside", "dirac_delta")
 
@@ -67,6 +68,7 @@ def _best(system: DifferentialSystem, hull: Interval, side: int) -> Answer:
                 for answer in Attempt(system, hull, side, order).answers():
                     nonzero = [to_symbolic(tree_of(e, names)) for e in assumed.nonzero]
                     answers.append(answer._replace(nonzero=nonzero, positive=list(assumed.positive)))
+                    assumed.hurry(_PATIENCE_FOR_PROOF)
         except UnsupportedError as refusal:
             refusals.append(refusal)
         if any(_merit(answer)[:2] == (True, True) for answer in answers):
