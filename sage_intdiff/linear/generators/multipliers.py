@@ -7,6 +7,8 @@ Rows `g_1, \dots, g_m` *absorb* `g_k` if the `g_i + \lambda_i g_k` with `i \neq 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from math import prod
 from random import Random
 from typing import NamedTuple
 
@@ -15,15 +17,16 @@ from sage.rings.rational_field import QQ
 from sage.structure.element import Element, Matrix
 
 from ...plural.algebra import GAlgebra
-from ...plural.notation import Terms, terms_of
+from ...plural.notation import Notation, Terms, terms_of
 from ...progress import report
 from ..backend import Backend
-from ..matrices import from_rows, printed_size, rows_of
+from ..matrices import from_rows, printed_size, rows_of, submatrix
 from ..ore.groebner import GroebnerBackend
 
 _PRIME = 536870909
 _SINGLE_TERMS = 24
 _SUMS = 4
+_CONFIRMED = 6
 # A trial ends once its partial basis is this long as text, times the square of the stage.
 _TRIAL_LENGTH = 4000
 
@@ -45,13 +48,18 @@ class Absorption(NamedTuple):
         return from_rows(G.base_ring(), G.ncols(), changed)
 
 
+def letters(backend: Backend) -> list[Element]:
+    """Return 1 and the generators of a ring."""
+    return list(dict.fromkeys([*backend.monomials(0, 1), *backend.monomials(1, 0)]))
+
+
 def random_operator(backend: Backend, degree: int, terms: int, rng: Random) -> Element:
-    """Return a sum of some monomials, with small coefficients."""
-    monomials = backend.monomials(degree, degree)
-    chosen = rng.sample(monomials, min(terms, len(monomials)))
-    return sum(
-        (backend.ring(rng.choice([-1, 1]) * rng.randint(1, terms)) * a for a in chosen), backend.ring(0)
-    )
+    """Return a sum of words up to some length, with small coefficients; a word is often a power."""
+    ring, choices, total = backend.ring, letters(backend), backend.ring.zero()
+    for _ in range(terms):
+        word = rng.choices(rng.choices(choices, k=rng.randint(1, degree + 1)), k=rng.randint(0, degree))
+        total += prod(word, start=ring(rng.choice([-1, 1]) * rng.randint(1, terms)))
+    return total
 
 
 def _candidates(backend: Backend, G: Matrix, stage: int, rng: Random) -> list[Absorption]:
@@ -59,16 +67,13 @@ def _candidates(backend: Backend, G: Matrix, stage: int, rng: Random) -> list[Ab
     count, zero = G.nrows(), backend.ring.zero()
     order = sorted(range(count), key=lambda k: printed_size(rows_of(G)[k]))
     found = [Absorption(k, [zero] * count) for k in order]
-    letters = [*backend.monomials(0, 1), *backend.monomials(1, 0)[1:]]
-    singles = [(a, k, i) for a in dict.fromkeys(letters) for k in order for i in order if i != k]
+    singles = [(a, k, i) for a in letters(backend) for k in order for i in order if i != k]
     for place in sorted(rng.sample(range(len(singles)), min(len(singles), _SINGLE_TERMS))):
         a, k, i = singles[place]
         found.append(Absorption(k, [a if j == i else zero for j in range(count)]))
     for attempt in range(_SUMS if stage else 0):
-        k, degree = order[attempt % count], rng.randint(0, (stage + 1) // 2)
-        sums = [
-            zero if j == k else random_operator(backend, degree, 1 + degree**2, rng) for j in range(count)
-        ]
+        k, degree = order[attempt % count], rng.randint(1, stage)
+        sums = [zero if j == k else random_operator(backend, degree, 2 * degree, rng) for j in range(count)]
         found.append(Absorption(k, sums))
     return found
 
@@ -94,36 +99,41 @@ def _modular_terms(terms: Terms) -> Terms:
     return {power: QQ(_specialized(c) % _PRIME) for power, c in terms.items()}
 
 
-def _likely(backend: GroebnerBackend, G: Matrix, candidates: Sequence[Absorption], stage: int) -> int | None:
-    """Return the first candidate that a Gröbner basis up to a degree confirms, if possible modulo a prime."""
+class _ModularAlgebra(GAlgebra):
+    """A G-algebra modulo the prime, with its parameters specialized."""
+
+    def __init__(self, algebra: GAlgebra) -> None:
+        relations = {pair: (_specialized(c), _modular_terms(d)) for pair, (c, d) in algebra.relations.items()}
+        super().__init__(QQ, algebra.weights, relations)
+        self._notation = Notation(QQ)
+        self._notation.declaration = str(_PRIME)
+
+
+def _likely(backend: GroebnerBackend, G: Matrix, candidates: Sequence[Absorption], stage: int) -> list[int]:
+    """Return the first few candidates that a Gröbner basis up to a degree confirms, if possible modulo a prime."""
     algebra, count = backend.algebra, G.nrows()
     data = [backend.term_rows(rows) for rows in (rows_of(G), [c.multipliers for c in candidates])]
-    try:
-        relations = {pair: (_specialized(c), _modular_terms(d)) for pair, (c, d) in algebra.relations.items()}
-        data = [[list(map(_modular_terms, row)) for row in rows] for rows in data]
-        algebra = GAlgebra(QQ, algebra.weights, relations)
-        switch = (
-            f"def exact = basering; list parts = ringlist(exact); parts[1] = {_PRIME}; def modular = ring(parts);"
-            "setring modular; module G = imap(exact, G); module L = imap(exact, L);"
+    with suppress(TypeError, ZeroDivisionError):  # algebraic numbers, or a denominator that vanishes
+        algebra, data = (
+            _ModularAlgebra(algebra),
+            [[list(map(_modular_terms, r)) for r in rows] for rows in data],
         )
-    except (TypeError, ZeroDivisionError):
-        switch = ""
     # Singular's commutative algorithm can loop under a degree bound, and is quick without one.
     least = 0 if backend.is_commutative else max(degree_of(backend, G), 1)
     lines = algebra.run(f"""
-        {algebra.module("G", data[0], G.ncols())}{algebra.module("L", data[1], count)}{switch}
-        intvec gone = {",".join(str(c.row + 1) for c in candidates)}; module H; module B; int i; int j; int d;
+        {algebra.module("G", data[0], G.ncols())}{algebra.module("L", data[1], count)}
+        intvec gone = {",".join(str(c.row + 1) for c in candidates)}; module H; module B; int i; int j; int d; int found;
         matrix factors = matrix(L, {count}, size(gone));
-        for (j = 1; j <= size(gone); j++) {{
+        for (j = 1; j <= size(gone) && found < {_CONFIRMED}; j++) {{
           H = G; H[gone[j]] = 0;
           for (i = 1; i <= {count}; i++) {{ H[i] = H[i] + factors[i, j] * G[gone[j]]; }}
           for (d = {least}; d <= {least and least + stage}; d++) {{
             degBound = d; B = std(H); degBound = 0; attrib(B, "isSB", 1);
-            if (reduce(G[gone[j]], B) == 0) {{ print(j - 1); return(); }}
+            if (reduce(G[gone[j]], B) == 0) {{ print(j - 1); found++; break; }}
             if (size(string(B)) > {_TRIAL_LENGTH * (stage + 1) ** 2}) {{ break; }}
           }}
         }}""")
-    return int(lines[0]) if lines else None
+    return list(map(int, lines))
 
 
 def degree_of(backend: Backend, G: Matrix) -> int:
@@ -133,9 +143,9 @@ def degree_of(backend: Backend, G: Matrix) -> int:
     return backend.algebra.degree(list(map(backend.terms, G.list())))
 
 
-def absorptions(backend: Backend, G: Matrix, stages: Iterable[int]) -> Iterator[Absorption]:
+def absorptions(backend: Backend, G: Matrix, stages: Iterable[int]) -> Iterator[list[Absorption]]:
     """
-    Yield absorptions of a row of ``G``; each stage tries larger multipliers and a higher degree.
+    Yield lists of absorptions of a row of ``G``; each stage tries larger multipliers and a higher degree.
 
     Over a G-algebra they hold modulo a prime, and callers prove them. The stages bound the work by degrees
     and not by time, so the result is the same on every machine.
@@ -145,8 +155,7 @@ def absorptions(backend: Backend, G: Matrix, stages: Iterable[int]) -> Iterator[
         report(f"searching multipliers for {G.nrows()} generators, stage {stage}")
         candidates = _candidates(backend, G, stage, rng)
         if isinstance(backend, GroebnerBackend):
-            first = _likely(backend, G, candidates, stage)
-            yield from [] if first is None else [candidates[first]]
+            yield [candidates[i] for i in _likely(backend, G, candidates, stage)]
         else:
             fresh = candidates[-_SUMS:] if stage else candidates
-            yield from (c for c in fresh if backend.contains(c.applied(G), G[c.row : c.row + 1, :]))
+            yield from ([c] for c in fresh if backend.contains(c.applied(G), submatrix(G, [c.row])))

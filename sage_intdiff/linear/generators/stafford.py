@@ -9,7 +9,8 @@ some `f` makes these give a smaller operator than `q`, and the descent ends at `
 
 from __future__ import annotations
 
-from itertools import count
+from collections.abc import Iterator
+from itertools import combinations, combinations_with_replacement, count
 from random import Random
 
 from sage.structure.element import Element, Matrix
@@ -18,9 +19,9 @@ from ...progress import report
 from ..backend import Backend
 from ..matrices import from_rows, printed_size, product, rows_of, stacked, submatrix
 from ..ore.groebner import GroebnerBackend
-from .multipliers import Absorption, absorptions, degree_of, random_operator
+from .multipliers import Absorption, degree_of, letters, random_operator
 
-_FACTORS_FOR_EACH_DEGREE = 6
+_FACTORS_OF_A_SIZE = 30
 
 
 def is_weyl(backend: Backend) -> bool:
@@ -45,15 +46,23 @@ def _least(backend: GroebnerBackend, column: Matrix) -> tuple[tuple[int, ...], E
     return min(members), backend.element(members[min(members)])
 
 
+def _factors(backend: Backend, rng: Random) -> Iterator[Element]:
+    """Yield the shortest operators, and then random ones of slowly growing size."""
+    short = letters(backend)
+    yield from short
+    yield from (a * b for a, b in combinations_with_replacement(short[1:], 2))
+    yield from (a + b for a, b in combinations(short, 2))
+    for size in count(2):
+        yield from (
+            random_operator(backend, size, rng.randint(2, size**2), rng) for _ in range(_FACTORS_OF_A_SIZE)
+        )
+
+
 def _lowering_factor(backend: GroebnerBackend, q: Matrix, gains: Matrix, rng: Random) -> Matrix:
     """Return an `f` such that ``q`` and the ``gains`` times `f` generate a smaller operator than ``q``."""
     lead = _least(backend, q)[0]
-    for attempt in count():
-        degree = (attempt + _FACTORS_FOR_EACH_DEGREE - 1) // _FACTORS_FOR_EACH_DEGREE
-        f = from_rows(backend.ring, 1, [[random_operator(backend, degree, 1 + attempt // 3, rng)]])
-        if _least(backend, stacked(q, product(gains, f)))[0] < lead:
-            break
-    return f
+    factors = (from_rows(backend.ring, 1, [[f]]) for f in _factors(backend, rng))
+    return next(f for f in factors if _least(backend, stacked(q, product(gains, f)))[0] < lead)
 
 
 def descent(backend: GroebnerBackend, column: Matrix) -> Absorption:
@@ -72,11 +81,13 @@ def descent(backend: GroebnerBackend, column: Matrix) -> Absorption:
     return found
 
 
-def absorption(backend: Backend, column: Matrix) -> Absorption:
-    """Absorb one of at least three generators of a left ideal: by small multipliers, or else by the descent."""
-    for found in absorptions(backend, column, range(2 * degree_of(backend, column) + 7)):
-        if backend.contains(found.applied(column), submatrix(column, [found.row])):
-            return found
+def search_stages(backend: Backend, column: Matrix) -> range:
+    """Return the stages of the search for multipliers that comes before the descent."""
+    return range(2 * degree_of(backend, column) + 7)
+
+
+def absorption_by_descent(backend: Backend, column: Matrix) -> Absorption:
+    """Absorb one of at least three generators of a left ideal into the two next shortest."""
     assert isinstance(backend, GroebnerBackend)
     chosen = sorted(range(column.nrows()), key=lambda i: printed_size([column[i, 0]]))[2::-1]
     multipliers = dict(zip(chosen, descent(backend, submatrix(column, chosen)).multipliers))

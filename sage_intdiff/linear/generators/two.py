@@ -48,7 +48,8 @@ def _shortest_first(gens: Iterable[Element]) -> list[Element]:
 
 def _weyl_pair(backend: Backend, gens: list[Element]) -> list[Element]:
     """Return at most two generators of a left ideal in a Weyl algebra."""
-    from .stafford import absorption
+    from .multipliers import absorptions
+    from .stafford import absorption_by_descent, search_stages
 
     def pruned(members: Iterable[Element]) -> Matrix:
         return backend.pruned(_column(backend, _shortest_first(members)))
@@ -56,7 +57,11 @@ def _weyl_pair(backend: Backend, gens: list[Element]) -> list[Element]:
     basis = backend.other_generators(_column(backend, gens)).list()
     G = min(pruned(gens), pruned(basis), key=lambda G: (G.nrows(), printed_size(G.list())))
     while G.nrows() > 2:
-        G = absorption(backend, G).applied(G)
+        likely = (
+            found.applied(G) for some in absorptions(backend, G, search_stages(backend, G)) for found in some
+        )
+        fewer = next((H for H in likely if backend.contains(H, G)), None)
+        G = absorption_by_descent(backend, G).applied(G) if fewer is None else fewer
     return G.list()
 
 

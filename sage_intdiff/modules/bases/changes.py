@@ -55,8 +55,11 @@ def composed(backend: Backend, first: Change, second: Change) -> Change:
     )
 
 
-def is_basis(backend: Backend, R: Matrix, T: Matrix, Q: Matrix) -> bool:
+def is_basis(backend: Backend, R: Matrix, T: Matrix, Q: Matrix, torsion_free: bool = False) -> bool:
     """Tell whether ``T`` and ``Q`` are inverse isomorphisms between a free module and that of ``R``."""
     if any(times(backend, R, Q).list()) or times(backend, T, Q) != identity(backend.ring, T.nrows()):
         return False
+    # Over a domain the kernel of a map onto a module of the same rank is torsion.
+    if torsion_free and backend.is_domain:
+        return T.nrows() == R.ncols() - backend.rank(R)
     return backend.contains(R, identity(backend.ring, R.ncols()) - times(backend, Q, T))

@@ -20,12 +20,21 @@ from ...linear.ore.base import OreBackend
 from ..resolution import FreeResolution
 from ..simplify import Change, short_rows, simplified
 from .changes import composed, is_basis, times
-from .completion import completed, kernel_basis
+from .completion import completed, kernel_basis, plainly_simplified
 
 
 def is_principal(backend: Backend) -> bool:
     """Tell whether the ring has one generator over a field, and so a Euclidean division."""
     return isinstance(backend, OreBackend) and len(backend.generators) == 1
+
+
+def _has_right_inverse(backend: Backend, R: Matrix) -> bool:
+    one = identity(backend.ring, R.nrows())
+    try:
+        # The inverse itself can be enormous.
+        return backend.contains(backend.involution(R), one)
+    except NotImplementedError:
+        return backend.solve_right(R, one) is not None
 
 
 def _principal_basis(backend: Backend, R: Matrix) -> Change | None:
@@ -48,7 +57,7 @@ class Freeness:
 
     @cached_property
     def _simplified(self) -> Change:
-        return simplified(self.backend, self.R)
+        return plainly_simplified(self.backend, self.R)
 
     @cached_property
     def _split(self) -> Change | None:
@@ -56,9 +65,9 @@ class Freeness:
         backend, R = self.backend, self._simplified.relations
         if not R.nrows():
             return self._simplified
-        matrices = FreeResolution(backend.resolution(R)).shortened().matrices()
-        S = matrices[0]
-        if len(matrices) > 1 or backend.solve_right(S, identity(backend.ring, S.nrows())) is None:
+        independent = backend.is_domain and R.ncols() - R.nrows() == self.rank
+        S, *further = [R] if independent else FreeResolution(backend.resolution(R)).shortened().matrices()
+        if further or not _has_right_inverse(backend, S):
             return None
         # The further generators are 0 in the module.
         back = submatrix(identity(backend.ring, S.ncols()), None, range(R.ncols()))
@@ -74,7 +83,10 @@ class Freeness:
     def _checked(self, change: Change | None) -> Change | None:
         if change is None:
             return None
-        if change.relations.nrows() or not is_basis(self.backend, self.R, change.back, change.forward):
+        projective = change is not self._simplified and self._split is not None
+        if change.relations.nrows() or not is_basis(
+            self.backend, self.R, change.back, change.forward, projective
+        ):
             raise ArithmeticError("a computed basis failed its check; please report this module")
         return Change(*map(frozen, change))
 
@@ -90,7 +102,7 @@ class Freeness:
         found = None
         if self.rank == 1 and isinstance(backend, OreBackend):
             found = _principal_basis(backend, R)
-        elif backend.is_commutative or is_principal(backend):
+        elif is_principal(backend):
             found = kernel_basis(backend, R)
         return self._checked(found and composed(backend, first, found))
 
