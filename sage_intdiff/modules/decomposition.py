@@ -7,12 +7,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from sage.structure.element import Matrix
 from sage.structure.sage_object import SageObject
 
 from ..linear.matrices import beside, stacked, zero
+from ..notation.lists import Equations
 from ..storage import stored
 from .morphism import ModuleMorphism
 from .simplify import Change
+
+
+def _text(R: Matrix) -> str:
+    return R.str() if R.nrows() else f"no equation on {R.ncols()} function{'s' * (R.ncols() != 1)}"
 
 
 class Decomposition(SageObject):
@@ -36,6 +42,9 @@ class Decomposition(SageObject):
     def __init__(self, module: Any, parts: Sequence[Change]) -> None:
         self._module, self._changes = module, list(parts)
         self._parts = [module._presented(part.relations) for part in parts]
+        self._shown = module._naming and module._named_parts(self._changes)
+        for part, naming in zip(self._parts, self._shown.namings if self._shown else ()):
+            part._named(naming)
 
     def __reduce__(self) -> tuple[Any, ...]:
         from ..linear.stored_matrices import encode_matrix
@@ -66,17 +75,31 @@ class Decomposition(SageObject):
         return hash((self._module, len(self)))
 
     def _repr_(self) -> str:
-        texts = [
-            R.str() if R.nrows() else f"no equation on {R.ncols()} function{'s' * (R.ncols() != 1)}"
-            for R in self.matrices()
-        ]
+        texts = self._shown.texts() if self._shown else list(map(_text, self.matrices()))
         return (
             f"Decomposition into {len(self)} system{'s' * (len(self) != 1)}{':' * bool(texts)}\n"
             + "\n\n".join(texts)
         )
 
     def _latex_(self) -> str:
+        if self._shown:
+            return self._shown.typeset()
         return r" \oplus ".join(part._latex_() for part in self._parts) or "0"
+
+    def equations(self) -> Equations:
+        r"""
+        Return the new unknowns and the equations of each part, and then the old unknowns in terms of the new.
+
+        This needs a module that comes from equations. Its decomposition prints in this way too.
+
+        EXAMPLES::
+
+            sage: from sage_intdiff import *
+            sage: PresentedModule.from_equations("x'' = x", 'x', 't').decompose().equations().lines()
+            ["z1(t) = x'(t) + x(t)", "z1'(t) - z1(t) = 0", "z2(t) = x'(t) - x(t)", "z2'(t) + z2(t) = 0",
+             'x(t) = 1/2*z1(t) - 1/2*z2(t)']
+        """
+        return self._module._named_parts(self._changes).equations()
 
     def parts(self) -> list[Any]:
         r"""
