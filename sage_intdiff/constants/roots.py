@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import combinations
-from math import gcd
 
 from sage.all import CBF, QQ, SR, ComplexBallField, ComplexField, QQbar, prod
 from sage.rings.complex_arb import ComplexBall
@@ -51,12 +50,14 @@ def roots_of(field: Constants, polynomial: Polynomial) -> list[Element]:
     centred = polynomial(polynomial.parent().gen() + mean)
     if degree == 1:
         return [mean]
-    if degree in (2, 4) and all(gcd(k, 2) == 2 for k in centred.exponents()):
-        squares = roots_of(field, polynomial.parent()(centred.list()[::2]))
-        if degree == 2 or centred[2] or not field.parameters([centred[0]]):
-            return [mean + sign * _square_root(field, square) for square in squares for sign in (1, -1)]
+    if degree == 2:
+        return [mean + sign * _square_root(field, -centred[0]) for sign in (1, -1)]
     if degree <= 4 and len(centred.exponents()) == 2:
         return [mean + root for root in _roots_of_binomial(field, -centred[0], degree)]
+    if centred.exponents() == [0, 2, 4]:
+        gap = field.power(centred[2] ** 2 - 4 * centred[0], QQ((1, 2)))
+        squares = [(sign * gap - centred[2]) / 2 for sign in (1, -1)]
+        return [mean + sign * _square_root(field, square) for square in squares for sign in (1, -1)]
     return numbered_roots(field, polynomial)
 
 

@@ -6,10 +6,12 @@ from __future__ import annotations
 
 from contextlib import suppress
 
+from sage.all import SR
 from sage.structure.element import Expression
 
 from ..errors import UnsupportedError
-from ..notation.symbolic import to_symbolic
+from ..notation.symbolic import plain, to_symbolic
+from ..notation.syntax import Node, flatten, split, unflatten
 from .context import assuming
 from .expansions import limit
 from .expressions import contains, held, same, substituted
@@ -24,6 +26,25 @@ _SECONDS = 5
 def for_users(e: Expression) -> Expression:
     """Return an expression with Sage's own integrals for the held ones."""
     return to_symbolic(tree_of(e)) if contains(e, "held_integral") else e
+
+
+def encoded(e: Expression) -> list:
+    """Describe a formula by plain values."""
+    return flatten(plain(tree_of(e)))
+
+
+def decoded(data: list) -> Expression:
+    """Invert :func:`encoded`."""
+
+    def restored(node: Node) -> Node:
+        head, children = split(node)
+        parts = tuple(map(restored, children))
+        if node[0] != "integral":
+            return (*head, *parts)
+        body, lower, upper = map(to_symbolic, parts)
+        return ("value", held(body, SR.symbol(node[1]), lower, upper))
+
+    return to_symbolic(restored(unflatten(data)))
 
 
 def value_at(f: Expression, t: Expression, point: Expression) -> Expression:

@@ -229,7 +229,7 @@ class ExponentialOperator(AlgebraElement):
             sage: from sage_intdiff import *
             sage: A = IntDiffAlgebra(QQ, exponentials=True)
             sage: A('sin(k*t)/k*D').subs(k=pi)
-            sin(pi*t)*D/pi
+            1/pi*sin(pi*t)*D
         """
         algebra, trees = self.parent(), {}
         for name, value in {**{str(key): x for key, x in (in_dict or {}).items()}, **values}.items():

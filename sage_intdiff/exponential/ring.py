@@ -191,8 +191,8 @@ class ExponentialAlgebra(MatrixMethods, UniqueRepresentation, Parent):
             raise TypeError(f"a symbolic variable cannot be named {name} here; that name has another meaning")
         return with_values(tree, known, self.variable_names()[0])
 
-    def _constant_tree(self, x: object, what: str) -> Node:
-        """Return the tree of a constant, which is described as ``what``."""
+    def _constant(self, x: object, what: str) -> ExponentialOperator:
+        """Return a constant, which is described as ``what``."""
         if is_inexact(x):
             raise ValueError(f"{what} {x} is inexact; give an exact number")
         try:
@@ -201,7 +201,10 @@ class ExponentialAlgebra(MatrixMethods, UniqueRepresentation, Parent):
             raise ValueError(f"{what} {x} is no constant: {error}") from None
         if not a._is_function() or any(monomial for monomial, _ in a._form.terms):
             raise ValueError(f"{what} {x} is no constant")
-        return from_symbolic(SR(a))
+        return a
+
+    def _constant_tree(self, x: object, what: str) -> Node:
+        return from_symbolic(SR(self._constant(x, what)))
 
     def _scalar(self, tree: Node) -> Scalar:
         """Return a constant in the base field if it is there, and else as an expression."""

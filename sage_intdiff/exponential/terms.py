@@ -7,19 +7,24 @@ Each term is ``f*D^j``, ``f*I*g``, ``f*ev(a)*D^j`` or ``f*ev(a)*I*g``, for funct
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from operator import pow
+from typing import NamedTuple, Optional
 
 from sage.all import SR, latex
 from sage.structure.element import Element, Expression
 from sage.symbolic.operators import mul_vararg
 
 from ..algebra.printing import latex_names, linear_combination, power_text, scalar_text
+from ..constants.field import Constants
 from ..notation.printing import written
 from ..notation.symbolic import algebraic_value, from_symbolic
-from ..notation.syntax import ZERO, Node, split
+from ..notation.syntax import MINUS_ONE, ZERO, Node, split
 from .forms import INTEGRAL, Form
 from .operators import Frame
-from .real_basis import RealBasis
+from .real_basis import RealBasis, RealFunction
+
+#: The number of the point or else -1, the order, the function in front, and the weight of an integral.
+Monomial = tuple[int, int, RealFunction, Optional[RealFunction]]
 
 _ONE: Node = ("number", 1, 1)
 
@@ -35,11 +40,10 @@ class Term(NamedTuple):
     weight: Expression | None
 
 
-def terms_of(frame: Frame, operator: Form) -> list[Term]:
-    """Return the terms of an operator, in the order in which they are printed."""
-    field = frame.field
-    totals: dict[tuple, Element] = {}
-    basis, t = RealBasis(field, -frame.base), SR.symbol(frame.algebra.variable_names()[0])
+def coordinates(frame: Frame, operator: Form) -> dict[Monomial, Element]:
+    """Return the nonzero coefficients of the normal form."""
+    field, basis = frame.field, RealBasis(frame.field, -frame.base)
+    totals: dict[Monomial, Element] = {}
     for (monomial, atom), c in operator.terms.items():
         assert atom is not None
         factor = operator.factor(monomial)
@@ -48,14 +52,21 @@ def terms_of(frame: Frame, operator: Form) -> list[Term]:
             for left, y in basis.coordinates(factor.power, factor.rate):
                 key = place, atom.order, left, weight
                 totals[key] = totals.get(key, 0) + c * x * y
+    return {key: c for key, c in totals.items() if not field.vanishes(c)}
 
-    def rank(key: tuple) -> tuple:
-        place, order, left, weight = key
-        ranks = left.rank(field), weight and weight.rank(field)
-        return place, order == INTEGRAL, order if place >= 0 else -order, ranks
 
+def rank(field: Constants, monomial: Monomial) -> tuple:
+    """Order monomials for printing."""
+    place, order, left, weight = monomial
+    ranks = left.rank(field), weight and weight.rank(field)
+    return place, order == INTEGRAL, order if place >= 0 else -order, ranks
+
+
+def terms_of(frame: Frame, operator: Form) -> list[Term]:
+    """Return the terms of an operator, in the order in which they are printed."""
+    field, totals, t = frame.field, coordinates(frame, operator), SR.symbol(frame.algebra.variable_names()[0])
     terms = []
-    for key in sorted((key for key, c in totals.items() if not field.vanishes(c)), key=rank):
+    for key in sorted(totals, key=lambda key: rank(field, key)):
         place, order, left, weight = key
         point = field.symbolic(frame.base + frame.places[place].value) if place >= 0 else None
         functions = left.expression(field, t), weight and weight.expression(field, t)
@@ -70,12 +81,20 @@ def _function_tree(function: Expression) -> Node:
     return ("mul", *sorted(trees, key=lambda tree: (tree[0] == "call", ("constant", "e") in tree)))
 
 
+def _quotient_tree(c: Expression) -> Node:
+    """Return the tree of a constant, with one denominator unless that is a number."""
+    above, below = c.numerator_denominator(False) if c.operator() in (mul_vararg, pow) else (c, SR(1))
+    if below.is_numeric():
+        return from_symbolic(c)
+    return ("mul", from_symbolic(above), ("pow", from_symbolic(below), MINUS_ONE))
+
+
 def tree_of(terms: Sequence[Term], names: Sequence[str]) -> Node:
     """Return a sum of products in which the generators are the symbols with these names."""
     _, D, I, e = (("symbol", name) for name in names)
     products = []
     for coefficient, left, point, at_base, order, weight in terms:
-        factors = [from_symbolic(coefficient), _function_tree(left)]
+        factors = [_quotient_tree(coefficient), _function_tree(left)]
         if point is not None:
             factors.append(e if at_base else ("call", "ev", from_symbolic(point)))
         if weight is not None:
