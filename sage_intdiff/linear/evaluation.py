@@ -22,8 +22,7 @@ __all__ = ["evaluation_kernel"]
 
 
 def _reduced(vectors: list[Form], one: Element) -> list[Form]:
-    solved = sorted(Elimination(vectors).solved().items())
-    return [{m: one, **{k: -c for k, c in rest.items()}} for m, rest in solved]
+    return [{m: one, **rest} for m, rest in sorted(Elimination(vectors).rows.items())]
 
 
 def simple_columns(algebra: Any, operators: Sequence[Any]) -> list[Any]:

@@ -54,7 +54,7 @@ def _dual_monomials(space: FunctionalSpace) -> list[int]:
             sum(c * functional_value(g, {m: one}, algebra._offsets) for (j, g), c in f.items() if j == entry)
             for f in kernel
         ]
-        if rest := values.remainder({i: c for i, c in enumerate(sums) if c}):
+        if rest := values.reduced({i: c for i, c in enumerate(sums) if c}):
             values.add(rest)
             chosen.append(position)
     return chosen

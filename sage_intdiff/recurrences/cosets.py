@@ -11,11 +11,14 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from sage.rings.polynomial.polynomial_element import Polynomial
+
 from ..algebra.bands import Band, accumulate
 from .columns import Terms, terms_of
 from .local import KernelBasis, Residue
 from .rational import BandMatrix
 from .reduction import COFACTOR, IMAGE, image_basis
+from .sparse import Elimination, Row
 
 Coordinates = dict[Any, Any]
 
@@ -24,25 +27,18 @@ def _coefficients(terms: Terms) -> Coordinates:
     return {(at, i): c for at, p in terms.items() for i, c in enumerate(p.list()) if c}
 
 
-class _LocalEchelon:
+class _LocalEchelon(Elimination):
     """Columns that are independent modulo ``f``, in echelon form modulo a power of it."""
 
-    def __init__(self, f: Any, multiplicity: int) -> None:
-        self.f, self.modulus = f, f**multiplicity
-        self.columns: list[tuple[int, Terms]] = []
+    def __init__(self, f: Polynomial, multiplicity: int) -> None:
+        super().__init__()
+        self._f, self._modulus = f, f**multiplicity
 
-    def remainder(self, terms: Terms) -> Terms:
-        terms = accumulate({}, ((at, p % self.modulus) for at, p in terms.items()))
-        for pivot, column in self.columns:
-            if c := terms.get(pivot):
-                accumulate(terms, ((at, -c * p % self.modulus) for at, p in column.items()))
-        return terms
+    def _pivot(self, row: Row) -> int:
+        return min((at for at, c in row.items() if c.value % self._f), key=lambda at: row[at].value.degree())
 
-    def add(self, terms: Terms) -> None:
-        terms = self.remainder(terms)
-        pivot = min((at for at, p in terms.items() if p % self.f), key=lambda at: terms[at].degree())
-        inverse = (~Residue(terms[pivot], self.modulus)).value
-        self.columns.append((pivot, {at: p * inverse % self.modulus for at, p in terms.items()}))
+    def residues(self, terms: Terms) -> Row:
+        return {at: Residue(p, self._modulus) for at, p in terms.items()}
 
 
 class Cosets:
@@ -107,7 +103,8 @@ class Cosets:
         for k, (f, multiplicity) in enumerate(self.domain.factors(self.domain.cleared([denominator])[0])):
             removable = _LocalEchelon(f, multiplicity)
             for local in self._local.saturated(f, (min(positions), max(positions))):
-                removable.add(local.column.field_terms())
+                removable.add(removable.residues(local.column.field_terms()))
             for total, terms in zip(coordinates, numerators):
-                total.update({(k, *key): c for key, c in _coefficients(removable.remainder(terms)).items()})
+                rest = {at: c.value for at, c in removable.reduced(removable.residues(terms)).items()}
+                total.update({(k, *key): c for key, c in _coefficients(rest).items()})
         return coordinates

@@ -7,19 +7,24 @@ that are still free, and no matrix is built.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any
+
+from sage.structure.element import Element
 
 from ..algebra.bands import accumulate
 
 Form = dict[int, Any]
+#: A sparse vector, with keys of any kind.
+Row = dict[Any, Any]
 
 
 class Elimination:
     r"""
-    Homogeneous linear equations over a field, in unknowns named by integers.
+    Rows over a field in reduced echelon form, which are homogeneous linear equations in their keys.
 
-    Each equation is solved for its lowest unknown, so the highest ones stay free.
+    The pivot of a row is its lowest key, so the highest ones stay free. Subclasses may choose it otherwise, and
+    have their own arithmetic. A new pivot is removed from the earlier rows only when these are needed.
 
     EXAMPLES::
 
@@ -29,56 +34,76 @@ class Elimination:
         [(0, 6), (1, 3), (2, 1)]
     """
 
-    def __init__(self, equations: Iterable[Form] = ()) -> None:
-        self._forms: dict[int, Form] = {}
+    def __init__(self, equations: Iterable[Row] = ()) -> None:
+        self._rows: dict[Hashable, Row] = {}
+        self._ages: dict[Hashable, int] = {}
+        self._keys: set[Hashable] = set()
+        self._is_reduced = True
         for equation in equations:
             self.add(equation)
 
-    def _substituted(self, form: Form) -> Form:
-        result: Form = {}
-        for unknown, c in form.items():
-            known = self._forms.get(unknown)
-            accumulate(result, [(unknown, c)] if known is None else [(u, c * x) for u, x in known.items()])
+    def _subtract(self, row: Row, c: Element, other: Row) -> None:
+        c = -c
+        accumulate(row, [(key, c * d) for key, d in other.items()])
+
+    def _pivot(self, row: Row) -> Any:
+        """Return the pivot of a nonzero row. This may delete entries that turn out to be 0, even all."""
+        return min(row)
+
+    def _divided(self, row: Row, c: Element) -> Row:
+        scale = ~c
+        return {key: scale * d for key, d in row.items()}
+
+    def _refresh(self, keys: Iterable[Hashable]) -> None:
+        """Remove the later pivots from the rows of these keys."""
+        rows = self._rows
+        stale: dict[Hashable, list[Hashable]] = {}
+        pending = [key for key in keys if key in rows]
+        while pending:
+            key = pending.pop()
+            if key not in stale and (later := [other for other in rows[key] if other in rows]):
+                stale[key] = later
+                pending += later
+        for key in sorted(stale, key=self._ages.__getitem__, reverse=True):
+            for other in stale[key]:
+                self._subtract(rows[key], rows[key].pop(other), rows[other])
+
+    @property
+    def rows(self) -> dict[Any, Row]:
+        """By its pivot, the other entries of each row, where the pivot's entry is 1."""
+        if not self._is_reduced:
+            self._refresh(self._rows)
+            self._is_reduced = True
+        return self._rows
+
+    def reduced(self, row: Row) -> Row:
+        """Return a row without the pivots."""
+        if not self._is_reduced:
+            self._refresh(row)
+        result = {key: c for key, c in row.items() if c and key not in self._rows}
+        for key, c in row.items():
+            if key in self._rows:
+                self._subtract(result, c, self._rows[key])
         return result
 
-    def _refresh(self, unknowns: Iterable[int]) -> None:
-        """Rewrite the forms of these unknowns in those that are free now."""
-        forms = self._forms
-        stale: set[int] = set()
-        pending = [unknown for unknown in unknowns if unknown in forms]
-        while pending:
-            unknown = pending.pop()
-            if unknown not in stale and (solved := [u for u in forms[unknown] if u in forms]):
-                stale.add(unknown)
-                pending += solved
-        for unknown in sorted(stale, reverse=True):
-            forms[unknown] = self._substituted(forms[unknown])
+    def add(self, row: Row, admits: Callable[[Any], bool] = lambda _: True) -> Row:
+        """Add a row. If it gets no pivot that ``admits`` accepts, return what is left of it instead."""
+        row = self.reduced(row)
+        pivot = self._pivot(row) if row else None
+        if not row or not admits(pivot):
+            return row
+        self._rows[pivot] = self._divided(row, row.pop(pivot))
+        self._ages[pivot] = len(self._ages)
+        self._is_reduced &= pivot not in self._keys
+        self._keys.update(row)
+        return {}
 
-    def remainder(self, form: Form) -> Form:
-        """Return a combination of unknowns in terms of the free ones."""
-        self._refresh(form)
-        return self._substituted(form)
-
-    def add(self, equation: Form) -> None:
-        """Add the equation that this combination of unknowns is 0."""
-        form = self.remainder(equation)
-        if form:
-            unknown = min(form)
-            factor = -~form.pop(unknown)
-            self._forms[unknown] = {u: factor * c for u, c in form.items()}
-
-    def solved(self) -> dict[int, Form]:
-        """Return each unknown that is not free, as a combination of free ones."""
-        self._refresh(self._forms)
-        return self._forms
-
-    def kernel(self, unknowns: Iterable[int], one: Any) -> dict[int, Form]:
+    def kernel(self, unknowns: Iterable[int], one: Element) -> dict[int, Form]:
         """Return for each free unknown the solution in which it is ``one`` and the other free ones are 0."""
-        forms = self.solved()
-        basis = {unknown: {unknown: one} for unknown in sorted(unknowns) if unknown not in forms}
-        for unknown, form in forms.items():
-            for free, c in form.items():
-                basis[free][unknown] = c
+        basis = {unknown: {unknown: one} for unknown in sorted(unknowns) if unknown not in self._rows}
+        for unknown, row in self.rows.items():
+            for free, c in row.items():
+                basis[free][unknown] = -c
         return basis
 
 
