@@ -180,7 +180,14 @@ def try_integral(f):
             "exp(t)/(1 + exp(2*t))",
             "tanh(t)",
         ),
-        *("exp(-t)/sqrt(t)", "1/(1 + sqrt(t))", "erf(t)", "t*bessel_J(0, t)", "1/(t^4 + 1)"),
+        *(
+            "exp(-t)/sqrt(t)",
+            "1/(1 + sqrt(t))",
+            "erf(t)",
+            "t*bessel_J(0, t)",
+            "1/(t^4 + 1)",
+            "sin(t)^2/(3 + cos(t))",
+        ),
     ],
 )
 def test_integrals_in_closed_form(text):

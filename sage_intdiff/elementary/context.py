@@ -18,7 +18,7 @@ from sage.all import QQ
 from sage.rings.rational import Rational
 from sage.structure.element import Expression
 
-from ..errors import UnsupportedError
+from ..errors import LimitError, UnsupportedError
 
 _TRIALS = 32
 
@@ -42,6 +42,8 @@ class Assumptions:
         self.trials = list(range(_TRIALS))
         #: By name, a point at which the variable of the functions is tried.
         self.samples: dict[str, Expression] = {}
+        #: What other programs were asked, in this block and the enclosing ones.
+        self.requests: set[str] = set()
         self.deadline, self.recorded = deadline, recorded
 
     def value(self, name: str, trial: int) -> Rational:
@@ -71,12 +73,23 @@ def assuming(seconds: float = float("inf")) -> Iterator[Assumptions]:
         list(outer.positive),
         list(outer.trials),
     )
-    inner.samples = dict(outer.samples)
+    inner.samples, inner.requests = dict(outer.samples), outer.requests
     token = _CURRENT.set(inner)
     try:
         yield inner
     finally:
         _CURRENT.reset(token)
+
+
+@contextmanager
+def refusing() -> Iterator[None]:
+    """Turn the errors that Sage's symbolic arithmetic raises, as at a pole or an overflow, into refusals."""
+    try:
+        yield
+    except (UnsupportedError, LimitError):
+        raise
+    except (ArithmeticError, RuntimeError, ValueError) as error:
+        raise UnsupportedError(f"the search for a closed form failed: {error}") from error
 
 
 @contextmanager

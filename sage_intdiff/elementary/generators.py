@@ -164,9 +164,12 @@ class Generators:
                     found.append(self._leaf("power", b, monomial, q))
                     continue
                 inner = self._tree(b)
-                found.append(("pow", inner, int(q.floor())))
+                # The relation of a root such as t^0.12345 would be too large, and is hardly ever needed.
+                is_root = q.denominator() <= _HIGHEST_MULTIPLE["root"]
+                whole = q.floor() if is_root else q.round()
+                found.append(("pow", inner, int(whole)))
                 if q not in ZZ:
-                    found.append(self._leaf("root", b, monomial, q - q.floor(), inner))
+                    found.append(self._leaf("root" if is_root else "power", b, monomial, q - whole, inner))
         return ("mul", *found)
 
     def _new(self, sort: str, value: Expression) -> Polynomial:

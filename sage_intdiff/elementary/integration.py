@@ -74,13 +74,27 @@ _BY_PARTS = (
 _DEEPEST = 2
 
 
+def _phase(p: Expression, t: Expression) -> list[Expression]:
+    """Return the periodic part of an integral of ``1/(a + b*sin + c*cos)``, in a form that has no jumps."""
+    a = total(term for term in terms(p) if not term.has(t))
+    waves = [split_factors(term, t)[1] for term in terms(p) if term.has(t)]
+    angles = distinct(wave.operands()[0] for wave in waves if kind(wave) in ("sin", "cos"))
+    if len(angles) != 1 or (speed := angles[0].diff(t)).has(t) or a.is_trivial_zero():
+        return []
+    turned = p.diff(t) / speed
+    square = normal(a**2 - (p - a) ** 2 - turned**2)
+    if square.has(t) or square.is_trivial_zero() or seems_negative(square):
+        return []
+    return [arctan(turned / (p + (-1 if seems_negative(a) else 1) * some_root(square)))]
+
+
 def _logarithms(p: Expression, t: Expression) -> list[Expression]:
     """Return the functions that the integral of a quotient with the denominator ``p`` may need."""
     c = coefficients(p, t) or []
     if kind(p) in ("sin", "cos"):
         return [log(p), log(1 + (cos if kind(p) == "sin" else sin)(p.operands()[0]))]
     if len(c) != 3:
-        return [log(p)]
+        return [log(p), *_phase(p, t)]
     discriminant, slope = normal(c[1] ** 2 - 4 * c[0] * c[2]), 2 * c[2] * t + c[1]
     if seems_negative(discriminant):
         return [log(p), arctan(normal(slope / some_root(-discriminant)))]

@@ -28,8 +28,8 @@ from .expressions import distinct, kind, parts, symbols
 
 _PROCESSOR_SECONDS = 2
 _WALL_SECONDS = 20
-#: What a request is charged in the caller's time, whatever the load of the machine.
-_COST = 0.5
+#: For one problem: each takes about half a second, which a numerical answer would have to wait.
+_MOST_REQUESTS = 2
 _LONGEST_ANSWER = 1500
 
 _FUNCTIONS = (
@@ -65,7 +65,6 @@ def _output(script: str) -> str:
 
     if (program := _executable()) is None:
         return ""
-    current().deadline -= _COST
     prefix = getattr(sage.env, "MAXIMA_PREFIX", None)
     environment = {**os.environ, **({"MAXIMA_PREFIX": prefix} if prefix else {})}
     child = None
@@ -105,7 +104,11 @@ def _ask(command: str, expressions: Sequence[Expression], t: Expression) -> Expr
     texts = [str(e.subs([a == b for a, b in zip(own, neutral)]) if own else e) for e in expressions]
     texts = [_NAME.sub(lambda match: _SENT.get(match[0], match[0]), text) for text in texts]
     facts = ", ".join(f"{x} > 0" for x in neutral[1:])
-    found = re.search(r"answer \[(.+)\]", _output(_SCRIPT.format(f"assume({facts})", command.format(*texts))))
+    script, requests = _SCRIPT.format(f"assume({facts})", command.format(*texts)), current().requests
+    if len(requests | {script}) > _MOST_REQUESTS:
+        return None
+    requests.add(script)
+    found = re.search(r"answer \[(.+)\]", _output(script))
     names = {**_RECEIVED, **{str(x): str(x) for x in neutral}, "%k1": "k1", "%k2": "k2"}
     if not found or len(found[1]) > _LONGEST_ANSWER or not set(_NAME.findall(found[1])) <= set(names):
         return None

@@ -22,8 +22,13 @@ def merged_powers(e: Expression) -> Expression:
     e = mapped(e, merged_powers)
     if kind(e) != "mul":
         return e
-    roots = [x for x in factors(e) if kind(x) == "pow" and (rational(x**2) or 0) > 0]
-    e = e / product(roots) * product(x**2 for x in roots).sqrt() if len(roots) > 1 else e
+    radicals: dict[str, list[Expression]] = {}
+    for base, exponent in map(base_and_exponent, factors(e)):
+        if (rational(base) or 0) > 0 and not is_integer(exponent):
+            radicals.setdefault(str(exponent), [exponent]).append(base)
+    for exponent, *bases in radicals.values():
+        if len(bases) > 1 and rational(exponent) is not None:
+            e = e / product(base**exponent for base in bases) * product(bases) ** exponent
     powers: dict[str, tuple[Expression, Expression]] = {}
     for base, exponent in map(base_and_exponent, factors(e)):
         if is_integer(exponent):
@@ -61,8 +66,13 @@ class _Writer:
         scale = below.denominator()
         above, below = above * scale, below * scale
         denominator = self.generators.factored(below)
-        forms = self.generators.factored(above) / denominator, self.generators.expression(above) / denominator
-        return shortest(*forms, *([forms[1].expand()] if below.number_of_terms() == 1 else []))
+        forms = [
+            self.generators.factored(above) / denominator,
+            self.generators.expression(above) / denominator,
+        ]
+        if len(rows := self._with_multiple_angles(above, False)) > 1:
+            forms.append(total(wave * self.generators.expression(c) for wave, c in rows) / denominator)
+        return shortest(*forms, *(form.expand() for form in forms[1:] if below.number_of_terms() == 1))
 
     def _rational(self, above: Polynomial) -> Expression:
         """Write a quotient whose numerator has no function but the variable."""
@@ -80,10 +90,11 @@ class _Writer:
         summands = [(self._rational(c), function) for function, c in rows if c]
         return total(c * function for c, function in summands)
 
-    def _with_multiple_angles(self) -> list[tuple[Expression, Polynomial]]:
-        generators, rows = self.generators, [(SR(1), self.above)]
+    def _with_multiple_angles(self, above: Polynomial, varying: bool) -> list[tuple[Expression, Polynomial]]:
+        """Write a polynomial as waves with coefficients, for the varying angles or else for the constant ones."""
+        generators, rows = self.generators, [(SR(1), above)]
         for s, c in generators.wave_pairs():
-            if s not in self.functions:
+            if (s in self.functions) != varying or above.degree(s) + above.degree(c) < 2:
                 continue
             angle = generators.generators[s].value.operands()[0]
             sums: dict[str, tuple[Expression, Polynomial]] = {}
@@ -98,7 +109,7 @@ class _Writer:
     def forms(self) -> list[Expression]:
         generators, choices = self.generators, [[(SR(1), self.above)]]
         if any(self.above.degree(s) + self.above.degree(c) > 1 for s, c in generators.wave_pairs()):
-            choices.insert(0, self._with_multiple_angles())
+            choices.insert(0, self._with_multiple_angles(self.above, True))
         found = [
             self._by_functions(
                 [

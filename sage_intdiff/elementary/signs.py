@@ -7,6 +7,8 @@ is raised.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from sage.all import SR, QQbar
 from sage.structure.element import Expression
 
@@ -174,15 +176,24 @@ def _assumed_sign(e: Expression, prefer: int) -> int:
     return chosen
 
 
-def _follows(e: Expression) -> bool:
-    """Tell whether the assumptions so far plainly make ``e`` positive."""
+def _follows(e: Expression, known: Sequence[Expression] | None = None) -> bool:
+    """Tell whether the assumptions so far, or the ``known`` positive expressions, plainly make ``e`` positive."""
+    known = current().positive if known is None else known
     if not symbols(e):
         return _numerical_sign(e, 0) > 0
-    for known in current().positive:
-        for scale in (1, 2):
-            if (gap := rational((e - scale * known).expand())) is not None and gap >= 0:
-                return True
+    gaps = (rational((e - scale * x).expand()) for x in known for scale in (1, 2))
+    if any(gap is not None and gap >= 0 for gap in gaps):
+        return True
     name, operands = kind(e), e.operands()
     if name == "pow":
-        return _follows(operands[0])
-    return name == "exp" or name in ("add", "mul") and all(map(_follows, operands))
+        return _follows(operands[0], known)
+    return name == "exp" or name in ("add", "mul") and all(_follows(x, known) for x in operands)
+
+
+def without_consequences(positive: Sequence[Expression]) -> list[Expression]:
+    """Drop the assumptions that plainly follow from the others."""
+    kept = list(positive)
+    for k in reversed(range(len(kept))):
+        if _follows(kept[k], kept[:k] + kept[k + 1 :]):
+            del kept[k]
+    return kept

@@ -16,11 +16,12 @@ from sage.structure.element import Expression
 
 from ..ansatz import Operator, solve_in_span
 from ..context import attempt
-from ..expressions import is_integer, real_and_imaginary, total
+from ..expressions import is_integer, product, real_and_imaginary, total
 from ..generators import normal
 from ..integration import antiderivative, exponential_of_integral
 from ..intervals import Interval
-from ..polynomials import falling, roots
+from ..polynomials import coefficients, falling, roots
+from ..singularities import zero_factors
 from .operators import coefficient_rows, gauged, independent, is_real, real_parts
 
 _MOST_COMBINATIONS = 200
@@ -80,14 +81,16 @@ def singular_points(L: Operator, t: Expression) -> list[Expression]:
 def _candidates(L: Operator, t: Expression) -> Iterator[tuple[Expression, int]]:
     """Yield logarithmic derivatives, each with the degree of a polynomial factor."""
     points = singular_points(L, t)
+    # At singular points without simple radicals, only poles of low order are sought.
+    others = product(p for p in zero_factors(L[-1], t) if not roots(p, t))
+    denominator = others ** (len(L) - 1)
+    excess = len(coefficients(denominator, t) or ()) - 1
     choices = itertools.product(local_parts(L, t, None), *(_lowest(local_parts(L, t, c)) for c in points))
     for far, *near in itertools.islice(choices, _MOST_COMBINATIONS):
-        degree = normal(far.exponent - total(part.exponent for part in near))
+        degree = normal(far.exponent - total(part.exponent for part in near) + excess)
         if is_integer(degree) and 0 <= int(degree) <= _HIGHEST_DEGREE:
-            yield (
-                normal(far.rate + total(p.rate + p.exponent / (t - c) for p, c in zip(near, points))),
-                int(degree),
-            )
+            rate = far.rate + total(p.rate + p.exponent / (t - c) for p, c in zip(near, points))
+            yield normal(rate - denominator.diff(t) / denominator), int(degree)
 
 
 def with_rate(rate: Expression, interval: Interval) -> Expression:

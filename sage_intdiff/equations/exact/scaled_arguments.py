@@ -13,7 +13,7 @@ from collections.abc import Collection, Iterator
 from sage.all import SR
 from sage.structure.element import Expression
 
-from ...elementary.context import assuming
+from ...elementary.context import assuming, refusing
 from ...elementary.expressions import distinct, rational, same
 from ...elementary.generators import normal
 from ...elementary.polynomials import coefficients
@@ -230,7 +230,7 @@ def _solved(statement: Statement, solver: Solver) -> Answer:
 def solve(statement: Statement, solver: Solver) -> Answer:
     """Return the answer to the statement with plain arguments, or raise ``UnsupportedError``."""
     t, equations, is_mirrored = SR.symbol(statement.variable), [], False
-    with assuming() as assumed:
+    with assuming() as assumed, refusing():
         for pair in statement.equations:
             left, right = (_with_plain_integrals(side, statement.unknowns, t) for side in pair)
             left, right = _unshifted((left, right), statement)

@@ -89,7 +89,7 @@ def leading_determinant(equations: Sequence[Form], count: int, t: Expression) ->
         weights = {k: c for k, c in enumerate(cleared(found.basis[0])) if not c.is_trivial_zero()}
         top = max(orders[k] for k in weights)
         # Replacing a row of the lowest order keeps the other equations as they were.
-        replaced = min(weights, key=lambda k: (orders[k], size(weights[k])))
+        replaced = min(weights, key=lambda k: (orders[k], weights[k].has(t), size(weights[k])))
         rows[replaced] = _checked(
             combined((c, _derivative(rows[k], t, top - orders[k])) for k, c in weights.items())
         )

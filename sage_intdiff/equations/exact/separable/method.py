@@ -11,11 +11,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 
-from ....elementary.context import assuming, current
+from ....elementary.context import assuming, current, refusing
 from ....elementary.expansions import limit
 from ....elementary.expressions import distinct, same
 from ....elementary.intervals import Interval, extremes
-from ....elementary.signs import reduces_to_zero
+from ....elementary.signs import reduces_to_zero, without_consequences
 from ....elementary.singularities import critical_functions
 from ....elementary.trees import tree_of
 from ....errors import UnsupportedError
@@ -64,10 +64,11 @@ def _best(system: DifferentialSystem, hull: Interval, side: int) -> Answer:
     refusals, names = [], system.statement.names()
     for order in _orders(system):
         try:
-            with assuming(_PATIENCE_FOR_BETTER if answers else _PATIENCE) as assumed:
+            with assuming(_PATIENCE_FOR_BETTER if answers else _PATIENCE) as assumed, refusing():
                 for answer in Attempt(system, hull, side, order).answers():
                     nonzero = [to_symbolic(tree_of(e, names)) for e in assumed.nonzero]
-                    answers.append(answer._replace(nonzero=nonzero, positive=list(assumed.positive)))
+                    positive = without_consequences(assumed.positive)
+                    answers.append(answer._replace(nonzero=nonzero, positive=positive))
                     assumed.hurry(_PATIENCE_FOR_PROOF)
         except UnsupportedError as refusal:
             refusals.append(refusal)
@@ -108,7 +109,7 @@ def _on_both_sides(answer: Answer, system: DifferentialSystem, hull: Interval, s
 
 def solve(statement: Statement, solver: Solver | None = None) -> Answer:
     """Return the closed forms of a statement, or raise ``UnsupportedError``."""
-    with assuming(_PATIENCE):
+    with assuming(_PATIENCE), refusing():
         hull, side = hull_of(statement)
         system = _read(statement, hull, side)
         if (natural := natural_side(system.data, hull, side)) != side:

@@ -13,8 +13,10 @@ from typing import NamedTuple
 from sage.all import SR
 from sage.structure.element import Expression
 
+from ....elementary.expansions import limit
 from ....elementary.expressions import distinct, same, substituted
 from ....elementary.generators import normal, split_constant
+from ....elementary.integration import antiderivative, definite_integral
 from ....elementary.intervals import Interval
 from ....elementary.kernels import coordinates, separated, with_plain_arguments
 from ....elementary.linear import eliminate
@@ -206,13 +208,16 @@ class DifferentialSystem:
             if _varies(upper, variables):
                 raise UnsupportedError("no closed form is known with an integral between two variables")
             return combined([(SR(-1), self._integral(body, s, upper, lower, scope))])
-        if any(jet.variable != str(s) for jet in jets(body)):
-            raise UnsupportedError(
-                "no closed form is known with an unknown at an outer variable in an integral"
-            )
-        if not body or same(lower, upper):
+        if same(lower, upper):
             return {}
-        found = []
+        outside = [jet for jet in jets(body) if jet.variable != str(s)]
+        explicit: Form = {
+            jet: self._explicit_integral(body[jet], s, lower, upper, variables) for jet in outside
+        }
+        body = {key: c for key, c in body.items() if key not in outside}
+        if not body:
+            return explicit
+        found = [(SR(1), explicit)]
         for outer, inner in separated(list(body.values()), s, variables, self.interval):
             form = simplified(self._tidied(_renamed(dict(zip(body, inner)), s, self.t)))
             scale = split_constant(next(iter(form.values())), self.t)[0] if len(form) == 1 else SR(1)
@@ -222,6 +227,28 @@ class DifferentialSystem:
             else:
                 found.append((outer * scale, {self._constant(Functional(form, (lower, upper))): SR(1)}))
         return combined(found)
+
+    def _explicit_integral(
+        self,
+        kernel: Expression,
+        s: Expression,
+        lower: Expression,
+        upper: Expression,
+        variables: list[Expression],
+    ) -> Expression:
+        """Integrate the factor of an unknown that does not depend on the variable of integration."""
+        found, t = SR(0), self.t
+        for outer, (inner,) in separated([kernel], s, variables, self.interval):
+            self.data.append(f := inner.subs({s: t}))
+            if not _varies(upper, variables):
+                found += outer * definite_integral(f, t, lower, upper)
+                continue
+            primitive = antiderivative(f, self.interval)
+            start = limit(primitive, t, lower, -1 if same(lower, self.interval.upper) else 1)
+            if start is None:
+                raise UnsupportedError(f"the integral of {f} from {lower} diverges")
+            found += outer * (primitive.subs({t: upper}) - start)
+        return found
 
     def _primitive(self, form: Form, start: Expression) -> Form:
         """Return the integral of a form from a point to ``t``, with as few auxiliary unknowns as will do."""

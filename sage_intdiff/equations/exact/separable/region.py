@@ -94,6 +94,8 @@ def _zeros(p: Expression, hull: Interval) -> list[Expression] | None:
         turns = [enclosure((c[0] + c[1] * end) / pi).real().mid().round() for end in ends]
         half = SR(int(kind(p) == "cos")) / 2
         return [normal(((n + k + half) * pi - c[0]) / c[1]) for n in turns for k in (-2, -1, 0, 1)] or None
+    if kind(p) == "log":
+        return _zeros(p.operands()[0] - 1, hull)
     if 2 <= len(coefficients(p, t) or []) <= 3:
         return [root for root, _ in roots(p, t) if not has_imaginary_unit(root)]
     return None
