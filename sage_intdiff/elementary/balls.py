@@ -97,6 +97,8 @@ class _Evaluator:
             return self._input(e, z)
         if name in _BESSEL:
             return self._unless_cut(z.real() > 0 or _is_entire(e), getattr(z, name)(balls[0]))
+        if name == "psi" and len(balls) == 2:
+            return z.psi(balls[0])
         if len(balls) == 1:
             if name in _MEROMORPHIC:
                 return getattr(z, _MEROMORPHIC[name])()

@@ -36,7 +36,17 @@ _ENTIRE = (
         "sin_integral",
         "sinh_integral",
     ),
-    *("airy_ai", "airy_bi", "airy_ai_prime", "airy_bi_prime", "fresnel_sin", "fresnel_cos", "input", "tuple"),
+    *(
+        "airy_ai",
+        "airy_bi",
+        "airy_ai_prime",
+        "airy_bi_prime",
+        "fresnel_sin",
+        "fresnel_cos",
+        "mittag_leffler",
+        "input",
+        "tuple",
+    ),
 )
 _POLES = {
     **dict.fromkeys(("tan", "sec"), cos),
