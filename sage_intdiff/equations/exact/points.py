@@ -21,11 +21,11 @@ from ...notation.symbolic import to_symbolic
 from ...notation.syntax import INFINITY, Node, free_symbols, split, walk
 
 
-def real_sign(x: Expression) -> int:
+def real_sign(x: Expression, prefer: int = 1) -> int:
     """Return the sign of a constant, which must be real."""
     if has_imaginary_unit(x):
         raise UnsupportedError(f"{x} is not real, so it has no sign")
-    return sign(x)
+    return sign(x, prefer)
 
 
 def position(x: Expression) -> float:

@@ -72,10 +72,10 @@ class Transforms:
         inner = self.constant(x)
         return self.field.opaque(gamma(x), lambda balls: self.field.ball(inner, balls).gamma())
 
-    def sign(self, x: Element) -> int:
-        """Return the sign of a constant."""
+    def sign(self, x: Element, prefer: int = 1) -> int:
+        """Return the sign of a constant, which is ``prefer`` if it is open."""
         rational = self.field.as_rational(x)
-        return real_sign(self.field.symbolic(x)) if rational is None else int(rational.sign())
+        return real_sign(self.field.symbolic(x), prefer) if rational is None else int(rational.sign())
 
     def of(self, function: Expression, x: Expression) -> Image | None:
         """Return the image of a function of ``x``, or ``None`` if it has none of this form."""
@@ -177,7 +177,7 @@ class Image:
         divisor = divisor * maker.polynomial(self.below)
         top, quotient = divisor.leading(), maker.zero
         for _ in range(_LONGEST_EXPANSION):
-            large = [(e, c) for e, c in rest.terms.items() if maker.sign(e.value - top.value) >= 0]
+            large = [(e, c) for e, c in rest.terms.items() if maker.sign(e.value - top.value, -1) >= 0]
             if not large:
                 return quotient
             step = Image(maker, [(e + -top, c / divisor.terms[top]) for e, c in large])

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from sage.all import QQ, SR, ZZ, PolynomialRing, PowerSeriesRing, latex
+from sage.structure.element import Expression
 from sage.structure.sage_object import SageObject
 from sage.structure.sequence import Sequence as Sequence_
 from sage.symbolic.operators import add_vararg, mul_vararg
@@ -16,10 +17,14 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from ....errors import NoSolutionError
 from ....notation.lists import Equations, aligned
 from ....notation.printing import written
-from ....notation.syntax import Node, fresh_name
+from ....notation.syntax import Node, fresh_name, total
 from ....storage import stored
+from .puiseux import power_tree, puiseux_series, series_tree
 
 __all__ = ["SeriesSolutions"]
+
+#: A coefficient, an exponent and a power of the logarithm.
+_Term = tuple[Expression, Expression, int]
 
 
 class Expansion(NamedTuple):
@@ -29,8 +34,14 @@ class Expansion(NamedTuple):
     coefficients: list[list[Any]] | None
     constants: list[str]
     conditions: Equations
-    #: What to say of coefficients that are not exact.
+    #: What to say of the coefficients, such as that they are not exact.
     label: str = ""
+    #: Whether the coefficients are exact although there is a label.
+    is_exact: bool = False
+    #: Unless these are power series: for each coefficient its exponent, and its power of the logarithm.
+    powers: list[tuple[Expression, int]] | None = None
+    #: With ``powers``, -1 if the series hold to the left of the base point.
+    direction: int = 1
 
 
 def _smallest_ring(entries: list[Any]) -> Any:
@@ -65,7 +76,7 @@ class SeriesSolutions(SageObject):
     The first terms of all formal power series solutions at the base point.
 
     Every choice of the :meth:`constants` continues to a whole series solution, and every series solution
-    begins in this way.
+    begins in this way. Unless :meth:`is_power_series`, the series have other exponents too, or logarithms.
 
     EXAMPLES::
 
@@ -75,7 +86,8 @@ class SeriesSolutions(SageObject):
           u(t) = a1*t + 3*a1*t^2 + 6*a1*t^3 + O(t^4)
     """
 
-    def __init__(self, system: Any, order: int, expansion: Expansion) -> None:
+    def __init__(self, system: Any, order: int, expansion: Expansion, generalized: bool = False) -> None:
+        self._generalized = generalized
         self._system, self._order, self._expansion = system, order, expansion
         self._statement = system._statement
 
@@ -94,9 +106,37 @@ class SeriesSolutions(SageObject):
     def __bool__(self) -> bool:
         return not self.is_empty()
 
+    def is_power_series(self) -> bool:
+        r"""
+        Tell whether all exponents are natural numbers and there is no logarithm.
+
+        EXAMPLES::
+
+            sage: from sage_intdiff import *
+            sage: IntDiffSystem("u' = u", 'u', 't').series_solutions().is_power_series()
+            True
+        """
+        return self._expansion.powers is None
+
+    def monomials(self) -> list[Expression]:
+        r"""
+        Return the functions that the :meth:`coefficients` multiply.
+
+        EXAMPLES::
+
+            sage: from sage_intdiff import *
+            sage: IntDiffSystem("u' = u", 'u', 't').series_solutions(3).monomials()
+            [1, t, t^2]
+        """
+        x = self._distance()
+        return [x**exponent * x.log() ** count for exponent, count in self._powers()]
+
+    def _powers(self) -> list[tuple[Expression, int]]:
+        return self._expansion.powers or [(SR(k), 0) for k in range(self._order)]
+
     def coefficients(self) -> list[list[Any]]:
         r"""
-        Return for each unknown the list of its Taylor coefficients.
+        Return for each unknown the list of its Taylor coefficients, or those of the :meth:`monomials`.
 
         EXAMPLES::
 
@@ -112,7 +152,9 @@ class SeriesSolutions(SageObject):
         r"""
         Return one power series for each unknown, over the rationals or their rational functions if possible.
 
-        If the base point is not 0, their variable ``h`` is the distance from it.
+        If the base point is not 0, their variable ``h`` is the distance from it. With fractional or negative
+        exponents these are Puiseux series. With logarithms or irrational exponents they are symbolic
+        expressions with an ``Order`` term.
 
         EXAMPLES::
 
@@ -120,19 +162,47 @@ class SeriesSolutions(SageObject):
             sage: IntDiffSystem("t*u' = 2*u, u(1) = 1", 'u', 't').series_solutions(4).series()
             [1 + 2*h + h^2 + O(h^4)]
         """
+        from ....elementary.expressions import rational
+
         statement, rows = self._statement, self.coefficients()
         name = (
             statement.variable
-            if self._expansion.base.is_trivial_zero()
+            if self._expansion.base.is_trivial_zero() and self._expansion.direction > 0
             else fresh_name("h", statement.names())
         )
         entries = [c for row in rows for c in row]
-        if self._expansion.label and all(c.is_numeric() for c in entries):
+        if self._expansion.label and not self._expansion.is_exact and all(c.is_numeric() for c in entries):
             ring = Sequence_([c.pyobject() for c in entries]).universe() if entries else QQ
             rows = [[c.pyobject() for c in row] for row in rows]
         else:
             ring = _smallest_ring(entries)
-        return [PowerSeriesRing(ring, name)([ring(c) for c in row]).add_bigoh(self._order) for row in rows]
+        if self.is_power_series():
+            return [
+                PowerSeriesRing(ring, name)([ring(c) for c in row]).add_bigoh(self._order) for row in rows
+            ]
+        exponents = [None if count else rational(exponent) for exponent, count in self._powers()]
+        if None in exponents:
+            return [self._with_order(row, SR.symbol(name)) for row in rows]
+        return [puiseux_series(ring, name, exponents, row, self._order) for row in rows]
+
+    def _families(self, row: Sequence[Expression]) -> list[tuple[Expression, list[_Term]]]:
+        """Group the terms of a series by the part of the exponent that has parameters."""
+        groups: dict[str, tuple[Expression, list[_Term]]] = {}
+        for c, (exponent, count) in zip(row, self._powers()):
+            summands = exponent.operands() if exponent.operator() is add_vararg else [exponent]
+            family = SR(sum(x for x in summands if not x.is_numeric()) if exponent.variables() else 0)
+            if not c.is_trivial_zero():
+                groups.setdefault(str(family), (family, []))[1].append((c, exponent - family, count))
+        return list(groups.values()) or [(SR(0), [])]
+
+    def _with_order(self, row: Sequence[Expression], x: Expression) -> Expression:
+        rest = (x**self._order).Order()
+        groups = self._families(row)
+        return SR(
+            sum(
+                x**a * SR(0).add(*[c * x**e * x.log() ** m for c, e, m in terms], rest) for a, terms in groups
+            )
+        )
 
     def expressions(self) -> list[Any]:
         r"""
@@ -144,8 +214,8 @@ class SeriesSolutions(SageObject):
             sage: IntDiffSystem("u' = t*u, u(0) = 1", 'u', 't').series_solutions(5).expressions()
             [1/8*t^4 + 1/2*t^2 + 1]
         """
-        x = self._distance()
-        return [SR(0).add(*[c * x**k for k, c in enumerate(row)]) for row in self.coefficients()]
+        shapes = self.monomials()
+        return [SR(0).add(*[c * x for c, x in zip(row, shapes)]) for row in self.coefficients()]
 
     def constants(self) -> list[Any]:
         r"""
@@ -172,27 +242,26 @@ class SeriesSolutions(SageObject):
         return self._expansion.conditions
 
     def _distance(self) -> Any:
-        return SR.symbol(self._statement.variable) - self._expansion.base
+        return self._expansion.direction * (SR.symbol(self._statement.variable) - self._expansion.base)
 
     def _lines(self, typeset: bool) -> list[str]:
         x: Node = ("value", self._distance())
 
-        def power(k: int) -> Node:
-            return ("number", 1, 1) if k == 0 else x if k == 1 else ("pow", x, ("number", k, 1))
-
         lines = []
         for name, row in zip(self._statement.unknowns, self.coefficients()):
-            terms = [("mul", ("value", c), power(k)) for k, c in enumerate(row) if not c.is_trivial_zero()]
-            side = written(("add", *terms, ("call", "O", power(self._order))), typeset)
+            sums = [(a, series_tree(x, group, SR(self._order))) for a, group in self._families(row)]
+            trees = [tree if a.is_trivial_zero() else ("mul", power_tree(x, a), tree) for a, tree in sums]
+            side = written(total(trees), typeset)
             left = written(("function", name, 0, ("symbol", self._statement.variable)), typeset)
             lines.append(f"{left} {'&=' if typeset else '='} {side}")
         return lines
 
     def _repr_(self) -> str:
         if self.is_empty():
-            return "No power series solution"
+            return "No series solution" if self._generalized else "No power series solution"
         expansion = self._expansion
-        heading = "Power series solutions" if expansion.constants else "Power series solution"
+        heading = "Power series solution" if self.is_power_series() else "Series solution"
+        heading += "s" * bool(expansion.constants)
         heading += free_things(expansion.constants) + (expansion.label and f" ({expansion.label})")
         provided = (
             [f"provided that {', '.join(expansion.conditions.lines())}"] if expansion.conditions else []
@@ -207,8 +276,8 @@ class SeriesSolutions(SageObject):
         return text + (rf" \quad \text{{if }} {latex(self.conditions())}" if self.conditions() else "")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return stored("series solutions", self._system, self._order)
+        return stored("series solutions", self._system, self._order, *[True] * self._generalized)
 
     @classmethod
-    def _from_stored(cls, system: Any, order: int) -> SeriesSolutions:
-        return system.series_solutions(order)  # type: ignore[no-any-return]
+    def _from_stored(cls, system: Any, order: int, *generalized: bool) -> SeriesSolutions:
+        return system.series_solutions(order, *generalized)  # type: ignore[no-any-return]
