@@ -34,6 +34,32 @@ def squares(limit):
     table("Left kernels of square matrices", ["Matrix", "Time", "Memory", "Rows", "Text"], rows)
 
 
+def points(limit):
+    names = ["3x2-degree-2", "4x3-degree-1", "4x3-degree-2"]
+    results = ((name, run(jobs.boundary_kernel, name, limit=limit)) for name in names)
+    rows = ([name, *cost(result), *kernel_output(result)] for name, result in results)
+    table("Left kernels with two rows at a second point", ["Matrix", "Time", "Memory", "Rows", "Text"], rows)
+
+
+def parameters(limit):
+    def row(name):
+        general, special = (run(jobs.pencil_kernel, name, value, limit=limit) for value in (None, 2))
+        ratio = f"{general.seconds / special.seconds:.0f}" if general and special else ""
+        return [name, *cost(general), *kernel_output(general), cost(special)[0], ratio]
+
+    header = ["Matrix", "Time", "Memory", "Rows", "Text", "At a = 2", "Ratio"]
+    table("Left kernels of R + a*S over QQ(a)", header, map(row, ["3x2-degree-2", "4x3-degree-1"]))
+
+
+def inverses(limit):
+    def row(name):
+        results = (run(jobs.inverse, name, side, limit=limit) for side in ("left", "right"))
+        return [name, *(x for r in results for x in (*cost(r), size(r.output) if r else ""))]
+
+    header = ["Matrix", "Left inverse", "Memory", "Text", "Right inverse of the involution", "Memory", "Text"]
+    table("Inverses", header, map(row, ["3x2-degree-1", "4x3-degree-1", "4x3-degree-2"]))
+
+
 def papers(limit):
     def row(algorithm):
         result = run(jobs.papers, algorithm, limit=limit)
@@ -70,6 +96,6 @@ def others(limit):
     table("First calls in a new process", ["Job", "Time", "Memory", "Text"], rows)
 
 
-GROUPS = [kernels, squares, papers, legendre, products, others]
+GROUPS = [kernels, squares, points, parameters, inverses, papers, legendre, products, others]
 #: Parts of groups that can be asked for by name.
 PARTS = {name: lambda limit, name=name: kernels(limit, [name]) for name in jobs.MATRICES}

@@ -44,15 +44,46 @@ def plural_syzygies(name):
     return Result(milliseconds / 1000, peak_megabytes(), (rows, 0, size))
 
 
-def square_kernel(size):
-    """A matrix whose entries have three random terms with exponents up to 2, like those of matrices.json."""
-    rng = random.Random(size)
+def _random_matrix(rng, nrows, ncols, degree):
+    """A matrix whose entries have three random terms, like those of matrices.json."""
 
     def entry():
-        keys = [(rng.choice("DDIIe"), rng.randint(0, 2), rng.randint(0, 2)) for _ in range(3)]
+        keys = [(rng.choice("DDIIe"), rng.randint(0, degree), rng.randint(0, degree)) for _ in range(3)]
         return A.from_normal_form({key: rng.choice([-3, -2, -1, 1, 2, 3]) for key in keys})
 
-    return _kernel(matrix(A, [[entry() for _ in range(size)] for _ in range(size)]))
+    return matrix(A, [[entry() for _ in range(ncols)] for _ in range(nrows)])
+
+
+def square_kernel(size):
+    return _kernel(_random_matrix(random.Random(size), size, size, 2))
+
+
+def pencil_kernel(name, value):
+    """The kernel of R + a*S for a random S, at a value of a or, for None, over QQ(a)."""
+    R = read(MATRICES[name])
+    S = _random_matrix(random.Random(1), *R.dimensions(), int(name[-1]))
+    # The first kernel loads NumPy, which would flatter the ratio.
+    si.left_kernel(R)
+    a = QQ["a"].fraction_field().gen() if value is None else QQ(value)
+    algebra = A.change_ring(a.parent())
+    return _kernel(R.change_ring(algebra) + algebra(a) * S.change_ring(algebra))
+
+
+def boundary_kernel(name):
+    """The kernel with a boundary value of the first unknown, and an integral of the last one, as further rows."""
+    B = si.IntDiffAlgebra(QQ, points=[1])
+    R = read(MATRICES[name]).change_ring(B)
+    zeros = [0] * (R.ncols() - 1)
+    return _kernel(R.stack(matrix(B, [[B.ev(1), *zeros], [*zeros, B("ev(1)*I*t")]])))
+
+
+def inverse(name, side):
+    """A left inverse, or a right inverse of the involution."""
+    R = read(MATRICES[name])
+    function, R = (si.left_inverse, R) if side == "left" else (si.right_inverse, si.involution(R))
+    seconds, X = timed(lambda: function(R), 1e-9)
+    memory = peak_megabytes()
+    return Result(seconds, memory, sum(len(str(a)) for a in X.list()))
 
 
 def papers(algorithm):
@@ -138,8 +169,6 @@ FIRST_CALLS = {
     "Free resolution of 5x4-degree-1": lambda: (
         si.PresentedModule(read(MATRICES["5x4-degree-1"])).free_resolution().matrices()[1].list()
     ),
-    "Left inverse of 3x2-degree-1": lambda: si.left_inverse(read(MATRICES["3x2-degree-1"])).list(),
-    "Left inverse of 4x3-degree-1": lambda: si.left_inverse(read(MATRICES["4x3-degree-1"])).list(),
 }
 
 

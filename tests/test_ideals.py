@@ -44,7 +44,7 @@ def test_simple_generators_of_the_papers(case):
 @sides
 @seeds(12)
 def test_intersection_has_the_common_multiples_of_an_ansatz(rng, side):
-    algebra = IntDiffAlgebra(QQ, points=[1]) if side == "right" and rng.random() < 0.3 else A
+    algebra = IntDiffAlgebra(QQ, points=[1]) if rng.random() < 0.3 else A
     first, second = ([random_operator(rng, algebra) for _ in range(rng.randint(1, 2))] for _ in "ab")
     J, K = algebra.ideal(first, side=side), algebra.ideal(second, side=side)
     common = J.intersection(K)
@@ -122,7 +122,8 @@ def test_annihilators():
 def test_zero_and_unit_ideals():
     nothing = A.ideal([])
     assert nothing == A.ideal(0) < A.ideal(e) < A.ideal(I) == A.ideal(1) != A.ideal(1, side="right")
-    assert 0 in nothing and "D" not in nothing and None not in nothing and str(nothing) and latex(nothing)
+    assert 0 in nothing and "D" not in nothing and None not in nothing
+    assert str(nothing).startswith("Left ideal (0) of") and latex(nothing).endswith(r"\left(0\right)")
     assert nothing.intersection(A.ideal(D)).is_zero() and nothing.principal_generator() == 0
     assert nothing.simple_generator_change().generators == ()
 

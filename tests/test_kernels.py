@@ -44,6 +44,7 @@ from sage_intdiff.algebra.residues import LONG_BITS, primes_below
 from sage_intdiff.linear import kernel
 from sage_intdiff.linear.functions import backend_for
 from sage_intdiff.recurrences import rational
+from sage_intdiff.recurrences.roots import integer_roots
 
 t, D, I, e = A.gens()
 H = t * D
@@ -144,7 +145,7 @@ def test_modular_reduction_agrees_with_exact(rng, monkeypatch):
 @pytest.mark.parametrize(
     "rows",
     [
-        [["t*D + p*q*t"], ["D^2 + r*t*I + 1"]],
+        [["t*D + p*q*t"], ["D + r*I + 1"]],
         [["(t*D + I + 1)/p"], ["(D - 3*t*I + t)/q"]],
         [["p*(t*D + I + 1)"], ["q*(D - 3*t*I + t)"]],
         [["p*t*D + 1"], ["t^2*D^2 + 5"]],
@@ -162,6 +163,12 @@ def test_modular_reduction_survives_bad_primes(rows, monkeypatch):
     exact = left_kernel(R), solve_left(R, Y)
     monkeypatch.setattr(rational, "SWELL", -(10**6))
     assert (left_kernel(R), solve_left(R, Y)) == exact
+
+
+def test_integer_roots_at_a_bad_prime():
+    n, prime = A._index_ring.gen(), ZZ(1 << 14).next_prime()
+    assert integer_roots((prime * n + 1) * (n - 3) * (n + 7)) == [-7, 3]
+    assert integer_roots((n - 1) * (n - 1 - prime) * (n**2 + 1) / prime) == [1, 1 + prime]
 
 
 def test_denominator_that_is_a_prime():
@@ -188,9 +195,10 @@ def test_planted_solutions_are_found(rng):
 
 def solvable(R, Y, algorithm):
     try:
-        return solve_left(R, Y, algorithm=algorithm) * R == Y or "wrong"
+        assert_rows_within(Y, R, algorithm)
     except NoSolutionError:
         return False
+    return True
 
 
 @seeds(50)

@@ -1,5 +1,6 @@
 """Sage's own methods on matrices of operators are right, or refuse."""
 
+from contextlib import suppress
 from copy import copy
 
 import pytest
@@ -70,17 +71,18 @@ def test_inverses_that_are_given_are_right(rows):
     assert ~R * R == R * ~R == identity_matrix(A, R.nrows())
 
 
-@seeds(30)
+@seeds(1)
 def test_adjugate_is_right_or_refused(rng):
-    R = random_matrix(rng, 3, 3, terms=1)
-    for i in range(3):
-        R[i, i] = rng.choice([1, 2, R[i, i]])
-    try:
-        adjugate, d = copy(R).adjugate(), R.det()
-    except NotImplementedError as error:
-        assert "do not commute" in str(error)
-    else:
-        assert adjugate * R == R * adjugate == d * identity_matrix(A, 3)
+    given = 0
+    for _ in range(60):
+        R = random_matrix(rng, 3, 3, terms=1)
+        for i in range(3):
+            R[i, i] = rng.choice([1, 2, R[i, i]])
+        with suppress(NotImplementedError):
+            adjugate, d = copy(R).adjugate(), R.det()
+            assert adjugate * R == R * adjugate == d * identity_matrix(A, 3)
+            given += 1
+    assert 10 < given < 50
 
 
 @pytest.mark.parametrize("sparse", [False, True])

@@ -6,6 +6,7 @@ from support import act, assert_same_rows, random_matrix, random_operator, rando
 
 from sage_intdiff import IntDiffAlgebra, left_kernel
 from sage_intdiff.algebra.split_polynomials import split_ring
+from sage_intdiff.constants import quotients
 from sage_intdiff.recurrences import domains
 
 x = QQ["x"].gen()
@@ -73,3 +74,15 @@ def test_kernel_agrees_with_the_generic_path(field, rng, monkeypatch):
         assert_same_rows(K, left_kernel(R))
     finally:
         domains.domain_of.cache_clear()
+
+
+@pytest.mark.parametrize("kind", ["denominator", "leading", "coincidence"])
+def test_fractions_cancel_at_a_bad_prime(kind):
+    field = QuadraticField(2)
+    ring = field["y, z"]
+    (y, z), r, prime = ring.gens(), field.gen(), quotients._reduction(ring)[0].characteristic()
+    common = {"denominator": y / prime + r * z + 1, "leading": prime * y * z + r, "coincidence": y + r}[kind]
+    p, q = y**2 + z + r * y + 1, y**2 + z + r * y + 1 + prime
+    fractions = quotients.fraction_field(ring)
+    result = fractions(p * common) / fractions(q * common)
+    assert (result.numerator(), result.denominator()) == (p, q)

@@ -40,19 +40,31 @@ def test_polynomial_solutions(rng):
 
 @seeds(6)
 def test_common_multiples_and_divisors(rng):
-    L, M, G = (A(random_differential(rng, 1)) for _ in range(3))
+    L, M = (A(random_differential(rng, 1)) for _ in "LM")
     multiple = L.lclm(M)
     common = A.ideal(L).intersection(A.ideal(M))
     assert not common.is_evaluation()
     for a in common.gens():
         assert not a.to_ore_algebra(multiple=True) % multiple.to_ore_algebra()
-    assert (L * G).gcrd(M * G) == G.gcrd(G) or L.gcrd(M) != 1
+    assert multiple.to_ore_algebra().order() == 2
+    assert (
+        not multiple.to_ore_algebra() % L.to_ore_algebra()
+        and not multiple.to_ore_algebra() % M.to_ore_algebra()
+    )
+
+
+@seeds(6)
+def test_a_planted_divisor_is_found(rng):
+    # Its coefficients are coprime, and the cofactors differ by 1.
+    G = (t + rng.randint(1, 3)) * D**2 + A(random_polynomial(rng, degree=2)) * D + rng.randint(1, 3)
+    L = A(random_differential(rng))
+    assert (t * L * G).gcrd((L + 1) * G) == G == G.gcrd(0) and L.gcrd(L + 1) == 1
 
 
 def test_rational_solutions():
     [solution] = ((t + 1) ** 2 * D + 2 * (t + 1)).rational_solutions()
-    assert (solution * (x + 1) ** 2).derivative() == 0
-    assert len((t - 2 * I).rational_solutions()) == 1
+    assert solution / solution(0) == 1 / (x + 1) ** 2
+    assert [p / p(1) for p in (t - 2 * I).rational_solutions()] == [x]
 
 
 def test_what_cannot_be_converted():

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from copy import deepcopy
+from itertools import islice
 
 import pytest
 from sage.all import AA, CC, GF, QQ, RR, SR, ZZ, QQbar, QuadraticField, latex, matrix
@@ -11,6 +12,8 @@ from support import A, act, random_operator, random_polynomial, seeds
 
 from sage_intdiff import IntDiffAlgebra
 from sage_intdiff.algebra import bands
+from sage_intdiff.algebra.band_product import interpolated_product
+from sage_intdiff.algebra.residues import SHORT_BITS, primes_below
 
 t, D, I, e = A.gens()
 ALGEBRAS = [
@@ -29,7 +32,7 @@ algebras = pytest.mark.parametrize("algebra", ALGEBRAS, ids=range(len(ALGEBRAS))
 def test_sage_test_suite(algebra):
     sage_unittest.TestSuite(algebra).run(raise_on_failure=True)
     functor, field = algebra.construction()
-    assert functor(field) is algebra and latex(algebra) and latex(algebra.random_element())
+    assert functor(field) is algebra and str(latex(algebra.gen(1))) in latex(algebra)
 
 
 @algebras
@@ -47,10 +50,14 @@ def test_products_compose_maps(rng, algebra):
 @seeds(12)
 def test_large_products_by_interpolation(rng, monkeypatch):
     a, b = (random_operator(rng, A, rng.randint(4, 9), 70) / rng.randint(1, 5) for _ in "ab")
-    monkeypatch.setattr(bands, "interpolation_pays", lambda *_: True)
-    fast = a * b
     monkeypatch.setattr(bands, "interpolation_pays", lambda *_: False)
-    assert fast == a * b
+    assert interpolated_product(a.band(), b.band(), A._index_ring) == (a * b).band()
+
+
+def test_interpolated_product_with_its_primes_in_the_coefficients():
+    p, q = islice(primes_below(SHORT_BITS), 2)
+    a, b = A(f"t^2*D/{p} + {q}*I + {p * q}*D"), A(f"{p}*t*D + t/{q}")
+    assert interpolated_product(a.band(), b.band(), A._index_ring) == (a * b).band()
 
 
 @seeds(10)

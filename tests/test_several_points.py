@@ -3,6 +3,7 @@
 import pytest
 from sage.all import AA, QQ, QuadraticField, identity_matrix, matrix
 from support import (
+    ansatz,
     assert_rows_within,
     assert_same_rows,
     linear_relations,
@@ -17,6 +18,7 @@ from support import (
 from sage_intdiff import (
     IntDiffAlgebra,
     NoSolutionError,
+    PresentedModule,
     evaluation_kernel,
     involution,
     left_inverse,
@@ -162,3 +164,26 @@ def test_resolutions_are_exact_and_end(rng):
     assert len(matrices) <= 3 and left_kernel(matrices[-1]).nrows() == 0
     for first, second in zip(matrices, matrices[1:]):
         assert_same_rows(second, left_kernel(first))
+
+
+def test_modules():
+    M = PresentedModule(read([["D^2"], ["e*D"], ["ev(1)*D"]], B))
+    assert M.rank() == 0 and M.is_projective() and PresentedModule(D) == M
+    N = PresentedModule(t - 1)
+    assert N.free_resolution().ranks() == [1, 1, 1, 1] and not N.is_zero()
+    assert PresentedModule(B("1 + t*ev(1)*I")).is_zero() and not PresentedModule(B("1 - ev(1)*I")).is_zero()
+    with pytest.raises(NotImplementedError, match="several evaluation points"):
+        N.transpose()
+
+
+def test_morphisms():
+    R = matrix(B, [[D - B.ev(1)]])
+    M, backend = PresentedModule(R), backend_for(B)
+    monomials = backend.monomials(1, 1)
+    assert len(monomials) == backend.monomial_count(1, 1) and set(monomials) == set(ansatz(B, 1))
+    found = M.morphisms(order=1, degree=1)
+    assert len(found) > 1
+    for f in found:
+        assert_rows_within(R * f.matrix(), R)
+    # The solutions are the multiples of t, so the module is that of the first derivative.
+    assert M.hom(matrix(B, [[t]]), PresentedModule(D)).is_isomorphism()
