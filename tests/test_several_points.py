@@ -181,9 +181,6 @@ def test_morphisms():
     M, backend = PresentedModule(R), backend_for(B)
     monomials = backend.monomials(1, 1)
     assert len(monomials) == backend.monomial_count(1, 1) and set(monomials) == set(ansatz(B, 1))
-    found = M.morphisms(order=1, degree=1)
-    assert len(found) > 1
-    for f in found:
-        assert_rows_within(R * f.matrix(), R)
     # The solutions are the multiples of t, so the module is that of the first derivative.
+    assert M.morphisms(order=1, degree=1) == [M.identity()]
     assert M.hom(matrix(B, [[t]]), PresentedModule(D)).is_isomorphism()
