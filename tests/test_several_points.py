@@ -183,4 +183,5 @@ def test_morphisms():
     assert len(monomials) == backend.monomial_count(1, 1) and set(monomials) == set(ansatz(B, 1))
     # The solutions are the multiples of t, so the module is that of the first derivative.
     assert M.morphisms(order=1, degree=1) == [M.identity()]
-    assert M.hom(matrix(B, [[t]]), PresentedModule(D)).is_isomorphism()
+    f = M.hom(matrix(B, [[t]]), PresentedModule(D))
+    assert f.is_injective() and f.is_surjective()
