@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import permutations, product
+from operator import ge
 from typing import TYPE_CHECKING, NamedTuple
 
 from sage.rings.integer_ring import ZZ
@@ -112,18 +113,21 @@ def argument_variables(trees: Iterable[Node], variables: Sequence[str]) -> dict[
     return found
 
 
-def rational_description(variables: Sequence[str], trees: Sequence[Node]) -> Description:
-    """Describe the field of the rational functions in the symbols of some trees."""
+def rational_description(
+    variables: Sequence[str], trees: Sequence[Node], unknowns: Sequence[str] = ()
+) -> Description:
+    """Describe the field of the rational functions in the symbols and named functions of some trees."""
     parameters = set().union(*map(free_symbols, trees)) - set(variables)
     parameters |= {"pi"} if PI in walk(*trees) else set()
-    return Description(tuple(variables), tuple(sorted(parameters)), _primitive_number(trees))
+    functions = sorted(x for x in argument_variables(trees, variables).items() if x[0] not in unknowns)
+    return Description(tuple(variables), tuple(sorted(parameters)), _primitive_number(trees), tuple(functions))
 
 
 def _argument(rational: DifferentialField, node: Node, argument: Node) -> Coefficient:
     try:
         value = rational._value(argument)
     except ValueError:
-        raise UnsupportedError(f"the argument in {quote(node)} must be a rational function") from None
+        raise UnsupportedError(f"the argument in {quote(node)} must be rational in the variables, parameters and named functions") from None
     if not rational._is_real(value):
         raise UnsupportedError(f"the argument in {quote(node)} must have real coefficients")
     return value
@@ -137,7 +141,8 @@ def _with_differences(
     for x in found:
         for variable, amount in shifts:
             field = x.parent()
-            if field._polynomial(x._parts()[1])._derived(variable):
+            named = [field._atom(field._atoms[i]) for i in x._slots() if field._atoms[i][0] == "function"]
+            if any(y._derived(variable) for y in (field._polynomial(x._parts()[1]), *named)):
                 raise UnsupportedError(
                     f"with a delay in {variable}, the argument {x} must be a polynomial in it"
                 )
@@ -207,7 +212,6 @@ def full_description(
     trees: Sequence[Node],
     relations: Sequence[Sides] = (),
     shifts: Sequence[tuple[str, Coefficient]] = (),
-    unknowns: Sequence[str] = (),
 ) -> Description:
     """Describe the extension of a field of rational functions that holds all coefficients in some trees."""
     exponents: list[Coefficient] = []
@@ -219,13 +223,15 @@ def full_description(
             (angles if node[1] in CIRCULAR else exponents).append(_argument(rational, node, node[2]))
     if sum(node == E for node in walk(*trees)) > sum(node[:2] == ("pow", E) for node in walk(*trees)):
         exponents.append(rational._value(ONE))
-    arguments = argument_variables(trees, rational._description.variables)
-    arguments = {name: x for name, x in sorted(arguments.items()) if name not in unknowns}
+    arguments = rational._arguments
     description = rational._description._replace(
-        functions=tuple(arguments.items()),
         exponents=tuple(x._encoded() for x in lattice_basis(_with_differences(exponents, shifts))),
         angles=tuple(x._encoded() for x in _angle_basis(rational, _with_differences(angles, shifts))),
         relations=tuple(_relation(sides, arguments) for sides in relations),
     )
     _check_relations(description)
+    inside = [(x, rational._atoms[i]) for x in exponents + angles for i in x._slots()]
+    for (x, atom), (name, orders, _) in product(inside, description.relations):
+        if atom[:2] == ("function", name) and all(map(ge, atom[2], orders)):
+            raise UnsupportedError(f"the argument {x} has a derivative that a relation gives; put in its value")
     return description

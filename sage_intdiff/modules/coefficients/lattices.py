@@ -30,7 +30,11 @@ def coordinates(elements: Sequence[Coefficient]) -> tuple[Matrix, list[Coefficie
     """Return rational coordinates of some elements, as rows, and the independent elements that they refer to."""
     field = elements[0].parent()
     tops, common = over_one_denominator(elements)
-    monomials = sorted({m for p in tops for m in p.monomials()}, reverse=True)
+
+    def key(m: MPolynomial) -> tuple[int, list[tuple[object, int]]]:
+        return -m.degree(), sorted((field._atoms[i], k) for i, k in enumerate(m.degrees()) if k)
+
+    monomials = sorted({m for p in tops for m in p.monomials()}, key=key)
     numbers = [field._numbers.gen() ** k for k in range(field._numbers.degree())]
     rows = [[a for m in monomials for a in field._numbers(p.monomial_coefficient(m)).list()] for p in tops]
     basis = [field._polynomial(c * m) / field._polynomial(common) for m in monomials for c in numbers]

@@ -111,10 +111,10 @@ def ring_for(
         _check_linear(tree, unknowns)
     variables = _ordered_variables(trees, unknowns, variables)
     everything = [*trees, *(side for sides in relations for side in sides)]
-    rational = DifferentialField(rational_description(variables, everything))
+    rational = DifferentialField(rational_description(variables, everything, unknowns))
     generators = _generators(rational, list(_occurrences(trees, unknowns)))
     shifts = [(x.variable, rational._decoded(x.amount)) for x in generators if x.amount]
-    field = DifferentialField(full_description(rational, everything, relations, shifts, unknowns))
+    field = DifferentialField(full_description(rational, everything, relations, shifts))
     return OperatorRing(field, generators)
 
 
