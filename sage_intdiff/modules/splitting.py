@@ -13,7 +13,9 @@ from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from ..errors import NoSolutionError, UnsupportedError
-from ..linear.matrices import identity, printed_size, product, rows_of, stacked, submatrix
+from ..linear.backend import Backend
+from ..linear.matrices import beside, diagonal, identity, printed_size, product, rows_of, stacked, submatrix
+from ..plural.process import OutOfTime, allowance
 from ..progress import report
 from .bases.changes import composed
 from .bases.free import Freeness
@@ -26,6 +28,8 @@ from .simplify import Change, simplified
 _FIRST_DEGREE = 2
 _LIFTING_DEGREE = 32
 _GENERATORS_TRIED = 8
+# Singular's time for the basis of a part; the search for projectors goes on without it.
+_BASIS_SECONDS = 20
 
 
 class Summand(NamedTuple):
@@ -87,6 +91,28 @@ def _visible_blocks(R: Any) -> list[Change]:
         )
         for group in sorted(map(sorted, groups))
     ]
+
+
+def _basis_of(backend: Backend, part: Change) -> Change | None:
+    """Return a part without relations, if it is free and a basis is within reach."""
+    if backend.is_domain:
+        with suppress(NoSolutionError, UnsupportedError, OutOfTime), allowance(_BASIS_SECONDS):
+            return composed(backend, part, Freeness(backend, part.relations).basis())
+    return None
+
+
+def _with_free_sum(backend: Backend, parts: list[Change]) -> list[Change]:
+    """Replace the projective parts by free ones if their sum is free, which a part of rank 1 need not be."""
+    known = [Freeness(backend, part.relations) for part in parts] if backend.is_domain else []
+    projective = [i for i, part in enumerate(known) if part.rank and part.is_projective()]
+    if len(projective) < 2 or not any(parts[i].relations.nrows() for i in projective):
+        return parts
+    relations, forward, back = zip(*(parts[i] for i in projective))
+    basis = _basis_of(backend, Change(diagonal(backend.ring, relations), beside(*forward), stacked(*back)))
+    if basis is None:
+        return parts
+    free = [composed(backend, basis, block) for block in _visible_blocks(basis.relations)]
+    return [part for i, part in enumerate(parts) if i not in projective] + free
 
 
 def _free_projectors(backend: Any, R: Any) -> Iterator[Any]:
@@ -198,11 +224,8 @@ class _Search:
             return [self._summand(composed(self.backend, summand.change, block)) for block in blocks]
         if not summand.change.relations.nrows():
             return None
-        # Splitting off one free summand at a time could leave a part of rank 1 that is not free.
-        if self.backend.is_domain:
-            with suppress(NoSolutionError, UnsupportedError):
-                basis = Freeness(self.backend, summand.change.relations).basis()
-                return [Summand(summand.projector, composed(self.backend, summand.change, basis))]
+        if (basis := _basis_of(self.backend, summand.change)) is not None:
+            return [Summand(summand.projector, basis)]
         P = next(self._projectors(summand), None)
         if P is None:
             return self._plain_halves(summand)
@@ -234,4 +257,5 @@ def summands(module: Any, order: int, degree: int, denominator: Any) -> list[Cha
         for block in _visible_blocks(module.relations())
         for part in _Search(module._presented(block.relations), order, degree, denominator).parts()
     ]
+    parts = _with_free_sum(backend, parts)
     return sorted(parts, key=lambda part: part.relations.ncols() - backend.rank(part.relations))

@@ -21,6 +21,7 @@ from ...plural.notation import Notation, Terms, terms_of
 from ...progress import report
 from ..backend import Backend
 from ..matrices import from_rows, printed_size, rows_of, submatrix
+from ..ore.base import OreBackend
 from ..ore.groebner import GroebnerBackend
 
 _PRIME = 536870909
@@ -122,7 +123,8 @@ def _likely(backend: GroebnerBackend, G: Matrix, candidates: Sequence[Absorption
     least = 0 if backend.is_commutative else max(degree_of(backend, G), 1)
     lines = algebra.run(f"""
         {algebra.module("G", data[0], G.ncols())}{algebra.module("L", data[1], count)}
-        intvec gone = {",".join(str(c.row + 1) for c in candidates)}; module H; module B; int i; int j; int d; int found;
+        intvec gone = {",".join(str(c.row + 1) for c in candidates)};
+        module H; module B; int i; int j; int d; int found;
         matrix factors = matrix(L, {count}, size(gone));
         for (j = 1; j <= size(gone) && found < {_CONFIRMED}; j++) {{
           H = G; H[gone[j]] = 0;
@@ -137,10 +139,13 @@ def _likely(backend: GroebnerBackend, G: Matrix, candidates: Sequence[Absorption
 
 
 def degree_of(backend: Backend, G: Matrix) -> int:
-    """Return the highest weighted degree of an entry over a G-algebra, and 0 over other rings."""
-    if not isinstance(backend, GroebnerBackend):
+    """Return the highest degree of an entry over an Ore algebra, weighted where it has weights; 0 over `I_1`."""
+    if not isinstance(backend, OreBackend):
         return 0
-    return backend.algebra.degree(list(map(backend.terms, G.list())))
+    entries = list(map(backend.terms, G.list()))
+    if isinstance(backend, GroebnerBackend):
+        return backend.algebra.degree(entries)
+    return max((sum(power) for terms in entries for power in terms), default=0)
 
 
 def absorptions(backend: Backend, G: Matrix, stages: Iterable[int]) -> Iterator[list[Absorption]]:

@@ -9,7 +9,7 @@ some `f` makes these give a smaller operator than `q`, and the descent ends at `
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import combinations, combinations_with_replacement, count
 from random import Random
 
@@ -18,6 +18,7 @@ from sage.structure.element import Element, Matrix
 from ...progress import report
 from ..backend import Backend
 from ..matrices import from_rows, printed_size, product, rows_of, stacked, submatrix
+from ..ore.base import OreBackend
 from ..ore.groebner import GroebnerBackend
 from .multipliers import Absorption, degree_of, letters, random_operator
 
@@ -25,9 +26,9 @@ _FACTORS_OF_A_SIZE = 30
 
 
 def is_weyl(backend: Backend) -> bool:
-    """Tell whether the generators of a ring form pairs with constant commutators, and otherwise commute."""
+    """Tell whether a ring is a Weyl algebra, or has only derivatives over a field that holds their variables."""
     if not isinstance(backend, GroebnerBackend):
-        return False
+        return isinstance(backend, OreBackend) and all(role.kind == "derive" for role in backend.roles)
     relations, size = backend.algebra.relations, backend.algebra.count
     paired = sorted(i for pair in relations for i in pair) == list(range(size))
     return paired and all(c == 1 and set(d) == {(0,) * size} for c, d in relations.values())
@@ -81,9 +82,9 @@ def descent(backend: GroebnerBackend, column: Matrix) -> Absorption:
     return found
 
 
-def search_stages(backend: Backend, column: Matrix) -> range:
-    """Return the stages of the search for multipliers that comes before the descent."""
-    return range(2 * degree_of(backend, column) + 7)
+def search_stages(backend: Backend, column: Matrix) -> Iterable[int]:
+    """Return the stages of the search for multipliers; it goes on until it succeeds where there is no descent."""
+    return range(2 * degree_of(backend, column) + 7) if isinstance(backend, GroebnerBackend) else count()
 
 
 def absorption_by_descent(backend: Backend, column: Matrix) -> Absorption:

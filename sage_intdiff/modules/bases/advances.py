@@ -30,13 +30,14 @@ from ...linear.matrices import (
     submatrix,
     zero,
 )
-from ...linear.ore.groebner import GroebnerBackend
+from ...linear.ore.base import OreBackend
 from ...linear.ore.rings import CommutativeBackend
 from ...linear.records import Record
 from .changes import times
 from .free import Freeness, free_basis
 
 _SUBSETS_TRIED = 200
+_NONE_FOUND = "no flat output with advances was found; with variable coefficients that is no proof"
 _NOT_FLAT = "the module is not free even with the delays inverted: it is not projective then"
 
 
@@ -72,7 +73,7 @@ def _scalar(a: Element, size: int) -> Matrix:
 class _Localization:
     """Computations with some generators of a ring inverted."""
 
-    def __init__(self, backend: GroebnerBackend, delays: Sequence[Element]) -> None:
+    def __init__(self, backend: OreBackend, delays: Sequence[Element]) -> None:
         self.backend, self.ring, self.delays = backend, backend.ring, list(delays)
         self.places = [backend.generators.index(x) for x in delays]
         self.unit = prod(delays, start=self.ring.one())
@@ -82,7 +83,7 @@ class _Localization:
         larger = CommutativeBackend(PolynomialRing(self.backend.field, len(self.backend.generators) + 1, "x"))
 
         def lifted(X: Matrix) -> Matrix:
-            rows = self.backend.term_rows(rows_of(X))
+            rows = [list(map(self.backend.terms, row)) for row in rows_of(X)]
             return larger.from_terms(
                 X.ncols(), [[{(*m, 0): c for m, c in a.items()} for a in row] for row in rows]
             )
@@ -102,9 +103,7 @@ class _Localization:
         bounds = count() if backend.is_commutative else range(4 * degree_of(backend, G) + 4)
         powers = next(filter(serves, ([k] * len(self.delays) for k in bounds)), None)
         if powers is None:
-            raise UnsupportedError(
-                "no flat output with advances was found, and over this ring that is no proof"
-            )
+            raise UnsupportedError(_NONE_FOUND)
         for i in range(len(powers)):
             while powers[i] and serves(lower := [k - (j == i) for j, k in enumerate(powers)]):
                 powers = lower
@@ -119,7 +118,15 @@ class _Localization:
         one = identity(self.ring, Q.ncols())
         blocks = [_scalar(self.denominator(Q, submatrix(one, [i])), 1) for i in range(Q.ncols())]
         A = diagonal(self.ring, blocks)
-        return AdvancedFlatOutput(self.backend.solve_left(Q, A), Q, A)
+        backend = self.backend
+        T: Matrix = backend.solve_left(Q, A)
+        if not backend.is_commutative:
+            # Each output loses its denominators, and its column of Q makes up for that.
+            T = stacked(
+                submatrix(T, []), *(backend.other_generators(submatrix(T, [i])) for i in range(T.nrows()))
+            )
+            Q = times(backend, Q, backend.solve_right(times(backend, T, Q), A))
+        return AdvancedFlatOutput(T, Q, A)
 
     # The rest is for commutative rings, and keeps Laurent polynomials in the field of fractions.
 
@@ -238,20 +245,18 @@ class _Localization:
 
 def _found(local: _Localization, R: Matrix) -> AdvancedFlatOutput:
     backend = local.backend
+    Q = backend.right_kernel(R)
     try:
-        Q = backend.involution(free_basis(backend, backend.left_kernel(backend.involution(R))))
-    except NoSolutionError:
+        if Q.ncols() > R.ncols() - backend.rank(R):
+            Q = backend.involution(free_basis(backend, backend.involution(Q)))
+    except (NoSolutionError, NotImplementedError):
         if backend.is_commutative:
             return local.by_rows(R)
-        raise UnsupportedError(
-            "no flat output with advances was found, and over this ring that is no proof"
-        ) from None
+        raise UnsupportedError(_NONE_FOUND) from None
     return local.from_parametrization(R, Q)
 
 
-def output_with_advances(
-    backend: GroebnerBackend, R: Matrix, delays: Sequence[Element]
-) -> AdvancedFlatOutput:
+def output_with_advances(backend: OreBackend, R: Matrix, delays: Sequence[Element]) -> AdvancedFlatOutput:
     """Return a checked flat output over the ring with these generators inverted."""
     local = _Localization(backend, delays)
     found = _found(local, R)

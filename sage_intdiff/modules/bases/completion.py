@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from math import inf
 
 from sage.structure.element import Matrix
 
@@ -25,7 +26,7 @@ from .quillen_suslin import patched_basis
 # The stages of the search: over polynomial rings, and elsewhere beyond the degree of the matrix.
 _POLYNOMIAL_STAGES = 3
 _FURTHER_STAGES = 5
-# Singular's time for the cofactors of one of several absorptions, and for shortening the best.
+# Singular's time for the cofactors of one of several absorptions, at first, and for shortening the best.
 _TRIAL_SECONDS = 0.5
 _SHORTENING_SECONDS = 1
 
@@ -83,12 +84,14 @@ def _cofactors(backend: Backend, G: Matrix, found: Absorption) -> Matrix | None:
 
 def _smallest(backend: Backend, G: Matrix, choices: Sequence[Absorption]) -> tuple[Absorption, Matrix] | None:
     """Return the absorption with the shortest cofactors; their sizes differ by orders of magnitude."""
-    solved = []
-    for found in choices if len(choices) > 1 else ():
-        with suppress(OutOfTime), allowance(_TRIAL_SECONDS):
-            solved.append((found, _cofactors(backend, G, found)))
-    solved = solved or [(found, _cofactors(backend, G, found)) for found in choices[:1]]
-    solved = [(found, X) for found, X in solved if X is not None]
+    tried: list[tuple[Absorption, Matrix | None]] = []
+    seconds = _TRIAL_SECONDS if len(choices) > 1 else inf
+    while choices and not tried:
+        for found in choices:
+            with suppress(OutOfTime), allowance(seconds):
+                tried.append((found, _cofactors(backend, G, found)))
+        seconds *= 4
+    solved = [(found, X) for found, X in tried if X is not None]
     if not solved:
         return None
     found, X = min(solved, key=lambda pair: printed_size([*pair[0].multipliers, *pair[1].list()]))
@@ -126,7 +129,7 @@ def _absorbing_step(
     return composed(backend, change, step)
 
 
-def _searched_step(backend: Backend, R: Matrix, rows: Iterable[int], stages: range) -> Change | None:
+def _searched_step(backend: Backend, R: Matrix, rows: Iterable[int], stages: Iterable[int]) -> Change | None:
     rows = sorted(rows, key=lambda i: printed_size(rows_of(R)[i]))
     found = absorptions(backend, backend.involution(submatrix(R, rows)), stages)
     return next(filter(None, (_absorbing_step(backend, R, rows, choices) for choices in found)), None)

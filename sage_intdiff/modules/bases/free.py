@@ -15,8 +15,19 @@ from sage.structure.element import Matrix
 from ...errors import NoSolutionError, UnsupportedError
 from ...linear.backend import Backend
 from ...linear.generators.stafford import is_weyl
-from ...linear.matrices import from_rows, frozen, identity, printed_size, rows_of, submatrix, zero
+from ...linear.matrices import (
+    diagonal,
+    from_rows,
+    frozen,
+    identity,
+    printed_size,
+    rows_of,
+    stacked,
+    submatrix,
+    zero,
+)
 from ...linear.ore.base import OreBackend
+from ...linear.ore.groebner import GroebnerBackend
 from ..resolution import FreeResolution
 from ..simplify import Change, short_rows, simplified
 from .changes import composed, is_basis, times
@@ -35,6 +46,18 @@ def _has_right_inverse(backend: Backend, R: Matrix) -> bool:
         return backend.contains(backend.involution(R), one)
     except NotImplementedError:
         return backend.solve_right(R, one) is not None
+
+
+def _without_poles(backend: Backend, change: Change) -> Change:
+    """Over a field of functions, free each row of the basis of denominators and of common factors."""
+    if not isinstance(backend, OreBackend) or isinstance(backend, GroebnerBackend):
+        return change
+    rows = [submatrix(change.back, [i]) for i in range(change.back.nrows())]
+    cleared = list(map(backend.other_generators, rows))
+    factors = diagonal(backend.ring, list(map(backend.solve_left, cleared, rows)))
+    return change._replace(
+        forward=times(backend, change.forward, factors), back=stacked(submatrix(change.back, []), *cleared)
+    )
 
 
 def _principal_basis(backend: Backend, R: Matrix) -> Change | None:
@@ -73,6 +96,10 @@ class Freeness:
         back = submatrix(identity(backend.ring, S.ncols()), None, range(R.ncols()))
         return composed(backend, self._simplified, Change(S, back.transpose(), back))
 
+    def is_projective(self) -> bool:
+        """Tell whether the module is projective."""
+        return self._split is not None
+
     def _free_by_theorem(self) -> bool:
         """Tell whether every projective module of this rank is free."""
         backend = self.backend
@@ -84,6 +111,7 @@ class Freeness:
         if change is None:
             return None
         projective = change is not self._simplified and self._split is not None
+        change = _without_poles(self.backend, change)
         if change.relations.nrows() or not is_basis(
             self.backend, self.R, change.back, change.forward, projective
         ):

@@ -9,25 +9,24 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from sage.structure.element import Matrix
+from sage.structure.element import Element, Matrix
 
 from ...algebra.matrices import as_matrix
 from ...errors import UnsupportedError
 from ...linear.functions import backend_for
 from ...linear.matrices import (
-    beside,
     diagonal,
-    from_rows,
     identity,
     printed_size,
     product,
     rows_of,
+    stacked,
     submatrix,
 )
 from ...linear.records import Record
 
 if TYPE_CHECKING:
-    from ...linear.ore.euclid import EuclideanBackend
+    from ...linear.ore.base import OreBackend
 
 __all__ = ["jacobson_form"]
 
@@ -51,26 +50,29 @@ class JacobsonForm(Record):
     V: Matrix
 
 
-def _cleared_column(backend: EuclideanBackend, A: Matrix) -> Matrix:
+def _order(backend: OreBackend, a: Element) -> int:
+    return max(backend.terms(a), default=(0,))[0]
+
+
+def _cleared_column(backend: OreBackend, A: Matrix) -> Matrix:
     """Return a unimodular ``U`` such that the first column of ``U*A`` is 0 under the corner."""
-    (q, p), U = A.dimensions(), identity(backend.ring, A.nrows())
-    quotients = backend.solve_left(submatrix(A, [0], [0]), submatrix(A, range(1, q), [0]))
-    if quotients is not None:
-        for i, a in enumerate(quotients.list(), 1):
-            U[i, 0] = -a
-        return U
-    corner, rest = backend.echelon(rows_of(beside(A, U)), 1)
-    # Reducing the other rows keeps their orders down.
-    pivots, vanished = backend.echelon(rest, p)
-    return from_rows(backend.ring, q, [row[p:] for row in (corner[0], *pivots.values(), *vanished)])
+    column, U = submatrix(A, None, [0]), identity(backend.ring, A.nrows())
+    quotients = backend.solve_left(submatrix(column, [0]), submatrix(column, range(1, A.nrows())))
+    if quotients is None:
+        return stacked(
+            backend.solve_left(column, backend.other_generators(column)), backend.left_kernel(column)
+        )
+    for i, a in enumerate(quotients.list(), 1):
+        U[i, 0] = -a
+    return U
 
 
-def _spoiling_rows(backend: EuclideanBackend, A: Matrix) -> Matrix | None:
+def _spoiling_rows(backend: OreBackend, A: Matrix) -> Matrix | None:
     """Return a row operation that puts next to the corner what is no multiple of it, if there is one."""
-    order, corner = len(A[0, 0].list()) - 1, submatrix(A, [0], [0])
+    order, corner = _order(backend, A[0, 0]), submatrix(A, [0], [0])
     for i in range(1, A.nrows() if order else 0):
         # Higher powers of the operator reduce by the corner, and those of t give no new conditions.
-        for a in backend.monomials(order - 1, max(len(b.list()) for b in rows_of(A)[i])):
+        for a in backend.monomials(order - 1, max(_order(backend, b) for b in rows_of(A)[i])):
             U = identity(backend.ring, A.nrows())
             U[0, i] = a
             if backend.solve_right(corner, product(submatrix(U, [0]), A)) is None:
@@ -78,11 +80,11 @@ def _spoiling_rows(backend: EuclideanBackend, A: Matrix) -> Matrix | None:
     return None
 
 
-def _with_corner(backend: EuclideanBackend, A: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+def _with_corner(backend: OreBackend, A: Matrix) -> tuple[Matrix, Matrix, Matrix]:
     """Return ``U*A*V``, ``U`` and ``V``, where the corner is alone and a total divisor of the other entries."""
     ring, (q, p) = backend.ring, A.dimensions()
     places = ((i, j) for i in range(q) for j in range(p) if A[i, j])
-    i, j = min(places, key=lambda at: (len(A[at].list()), printed_size([A[at]])))
+    i, j = min(places, key=lambda at: (_order(backend, A[at]), printed_size([A[at]])))
     U = submatrix(identity(ring, q), sorted(range(q), key=lambda k: k != i))
     V = submatrix(identity(ring, p), None, sorted(range(p), key=lambda k: k != j))
     A = product(U, A, V)
@@ -97,7 +99,7 @@ def _with_corner(backend: EuclideanBackend, A: Matrix) -> tuple[Matrix, Matrix, 
             break
         A, U = product(step, A), product(step, U)
     monic = identity(ring, q)
-    monic[0, 0] = ring([~A[0, 0].list()[-1]])
+    monic[0, 0] = backend.element({(0,): ~max(backend.terms(A[0, 0]).items())[1]})
     return product(monic, A), product(monic, U), V
 
 
@@ -107,7 +109,7 @@ def jacobson_form(R: Matrix) -> JacobsonForm:
 
     For differential operators the diagonal is `1, \dots, 1, f, 0, \dots, 0`, so the system is the one equation
     `f(z) = 0` and some free functions. The monic `f` is unique only up to similarity. For shifts, powers of the
-    shift can take the place of the ones.
+    shift can take the place of the ones. With constant coefficients it is the Smith form.
 
     OUTPUT: a :class:`JacobsonForm`
 
@@ -121,12 +123,12 @@ def jacobson_form(R: Matrix) -> JacobsonForm:
         sage: U*R*V == J, J[0, 0], J[1, 1].degree()
         (True, 1, 2)
     """
-    from ...linear.ore.euclid import EuclideanBackend
+    from ...linear.ore.base import OreBackend
 
     R = as_matrix(R, "R")
     ring, (q, p) = R.base_ring(), R.dimensions()
     backend = backend_for(ring)
-    if not isinstance(backend, EuclideanBackend):
+    if not isinstance(backend, OreBackend) or len(backend.generators) != 1:
         raise UnsupportedError(f"the Jacobson form needs one operator over a field such as k(t), not {ring}")
     U, V, A = identity(ring, q), identity(ring, p), R
     entries: list[Matrix] = []
