@@ -14,3 +14,5 @@ autodoc_typehints = "none"
 add_module_names = False
 html_show_copyright = False
 html_theme_options = {"page_width": "1140px"}
+# The theme loads custom.css from here.
+html_static_path = ["_static"]

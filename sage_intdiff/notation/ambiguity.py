@@ -16,6 +16,28 @@ from .syntax import Node, Sides, function_names, walk
 
 __all__ = ["AmbiguityWarning"]
 
+_PROSE = [
+    "solve",
+    "find",
+    "from",
+    "to",
+    "of",
+    "the",
+    "given",
+    "subject",
+    "such",
+    "that",
+    "if",
+    "then",
+    "else",
+    "or",
+    "is",
+    "on",
+    "by",
+    "otherwise",
+    "lim",
+]
+_LONGEST = 16
 _CALLED = (*PREFIXES, "ln")
 
 
@@ -30,7 +52,7 @@ class AmbiguityWarning(UserWarning):
         sage: with warnings.catch_warnings(record=True) as caught:
         ....:     parameters = read_statement("y' + ky = y", 'y', 't').parameters()
         sage: print(caught[0].message)
-        'ky' is read as one name; write k*y for the product, or pass parameters='ky' to keep the name
+        'ky' is read as the name of a parameter; write k*y for the product, or pass parameters='ky' to keep it
     """
 
 
@@ -51,19 +73,18 @@ def doubts_of(
     """Yield the doubts about the ``typed`` names of equations, in which every function has its argument."""
     trees = [side for sides in equations for side in sides]
     all_uses = [use for use in uses(*trees) if use.node[1] not in use.bound]
-    occurring = {use.node[1] for use in all_uses}
-    judged = set()
+    occurring, functions = {use.node[1] for use in all_uses} | names.parameters, set(function_names(*trees))
+    unsettled = set(typed) - names.declared()
     for use in all_uses:
         name = use.node[1]
-        if name in typed and name not in names.declared() and name not in judged:
-            if other := _other_reading(use, names, unknowns, occurring, trees):
-                judged.add(name)
-                option, what = (
-                    ("inputs", "an input") if use.node[0] == "function" else ("parameters", "a parameter")
-                )
-                yield f"{name!r} is read as {'one name' if '*' in other else what}; write {other}, or pass {option}={name!r} to keep the name"
+        if name in unsettled and (other := _other_reading(use, names, unknowns, occurring, functions)):
+            unsettled.remove(name)
+            option, what = (
+                ("inputs", "an input") if use.node[0] == "function" else ("parameters", "a parameter")
+            )
+            yield f"{name!r} is read as the name of {what}; write {other}, or pass {option}={name!r} to keep it"
     if "I" in typed and any(map(_is_stiffness, walk(*trees))):
-        yield "in 'E*I', 'I' is read as the imaginary unit; pass parameters='E, I' for two parameters, or write sqrt(-1)"
+        yield "in 'E*I', 'I' is read as sqrt(-1); write that, or pass parameters='E, I' for two parameters"
     for left, right in equations:
         if left[0] == "symbol" and left[1] in typed and not function_names(right):
             advice = (
@@ -80,7 +101,7 @@ def _is_stiffness(node: Node) -> bool:
 
 
 def _other_reading(
-    use: Use, names: Names, unknowns: Collection[str], occurring: set[str], trees: Sequence[Node]
+    use: Use, names: Names, unknowns: Collection[str], occurring: set[str], functions: set[str]
 ) -> str:
     """Return how to write the other likely reading of a name, if it has one."""
     name, parent = use.node[1], use.above[-1] if use.above else ("add",)
@@ -90,6 +111,8 @@ def _other_reading(
         return f"{'e' if name == 'E' else 'pi'} for the constant"
     if name in ("i", "j", "I") and in_exponential(use):
         return "sqrt(-1) for the imaginary unit"
+    if name.lower() in _PROSE and not name.isupper():
+        return "only mathematics if it is a word of prose"
     if name == "D":
         return "primes for derivatives, as in u'' + u" if _is_operator(use, unknowns) else ""
     if name in ("Sin", "Cos", "Tan", "Exp", "Log", "Ln", "Sqrt") and use.node[0] == "symbol":
@@ -98,8 +121,13 @@ def _other_reading(
         return f"{derivative} for the derivative"
     if name.endswith("_bar") and name[:-4] in unknowns:
         return "equations for the real and the imaginary part if it is the conjugate"
-    anchors = {*variables, *unknowns, *(function_names(*trees) if len(name) > 2 else ())} - {name}
-    pieces = _glued_pieces(use, anchors, (occurring | names.parameters) - {name}, is_raised)
+    parts = {name[i:j] for i in range(min(len(name), _LONGEST)) for j in range(i + 1, _LONGEST)} - {name}
+    anchors = parts & {*variables, *unknowns} | (parts & functions if len(name) > 2 else set())
+    pieces = (
+        _glued_pieces(use, anchors, parts & occurring, is_raised)
+        if anchors or is_raised or use.node[0] == "function"
+        else []
+    )
     return f"{_spelled(pieces)} for the {'function' if pieces[0] in _CALLED else 'product'}" if pieces else ""
 
 
@@ -125,7 +153,7 @@ def _as_derivative(name: str, variables: Collection[str], unknowns: Collection[s
 def _glued_pieces(use: Use, anchors: set[str], others: set[str], is_raised: bool) -> list[str]:
     """Return the factors that a name is likely to be made of. The ``anchors`` are variables and functions."""
     name, is_applied = use.node[1], use.node[0] == "function"
-    if spelling_key(name).rstrip("0123456789") in GREEK_NAMES or len(name) > 24:
+    if spelling_key(name).rstrip("0123456789") in GREEK_NAMES or len(name) >= _LONGEST:
         return []
     words = sorted(
         {word for word in (*anchors, *others, *GREEK_NAMES, *_CALLED) if len(word) > 1}, key=len, reverse=True

@@ -13,7 +13,7 @@ from .functions import foreign_name
 from .roles import Use, symbols_of, uses
 from .spelling import spelling_key
 from .symbolic import derived_call
-from .syntax import CURRENT, Node, split
+from .syntax import CURRENT, Node, function_names, split
 from .text.dialects import PLAIN
 from .text.forms import call
 
@@ -52,6 +52,12 @@ def meanings(
     for use in uses(*trees):
         if use.node[0] == "function" and use.node[1] not in settled and known_meaning(use.node[1]):
             calls.setdefault(use.node[1], []).append(use)
+    inputs = set(function_names(*trees)) - set(settled)
+    for name in sorted(inputs) if not {"u1", "u2"} <= set(map(spelling_key, function_names(*trees))) else ():
+        if (typeset or "_" in name) and re.fullmatch(r"u(\d+|\d*pi)", spelling_key(name)):
+            doubts.append(
+                f"{name!r} is read as an input; write heaviside for a step, or pass inputs={name!r}"
+            )
     found = set()
     for name, applied in calls.items():
         is_known, is_sure = _reading(spelling_key(name), applied, {*variables, CURRENT}, typeset)
@@ -60,7 +66,8 @@ def meanings(
         if not is_sure:
             reading = "the known function" if is_known else "an input"
             doubts.append(
-                f"{name!r} is read as {reading}; write {_shown(name)} for the known function, or pass inputs={name!r} for an input"
+                f"{name!r} is read as {reading}; write {_shown(name)} for the known function, "
+                f"or pass inputs={name!r} for an input"
             )
     return found
 

@@ -14,7 +14,7 @@ from sage.rings.integer_ring import ZZ
 from sage.symbolic.operators import add_vararg
 
 from .functions import PREFIXES
-from .spelling import GREEK_NAMES
+from .spelling import GREEK_NAMES, VARIABLE_LIKE
 from .symbolic import algebraic_value
 from .syntax import MINUS_ONE, Node, split
 
@@ -61,7 +61,7 @@ def written(node: Node, typeset: bool = False) -> str:
             node[1] in ("theta", "Theta") or node[1] in ("u", "U") and node[3][0] == "add"
         )
         if typeset and (is_step or node[1] in _LOOKALIKES):
-            name = _shielded(node[1])
+            name = shielded(node[1])
         if node[2] <= (3 if typeset else 4):
             return name + "'" * node[2] + f"({parts[0]})"
         if typeset:
@@ -97,6 +97,8 @@ def _text_of_operation(node: Node, parts: list[str]) -> str:
         return f"integrate({parts[0]}, {node[1]}, {parts[1]}, {parts[2]})"
     if node[1] == "list":
         return f"[{', '.join(parts)}]"
+    if node[1] == "gamma" and len(parts) == 1 and parts[0] in VARIABLE_LIKE:
+        return f"gamma(1*{parts[0]})"  # At the bare variable it would be read as an input.
     if node[1] == "psi" and len(parts) == 1:
         return f"psi(0, {parts[0]})"  # With one argument it would be read as an input.
     return f"{node[1]}({', '.join(parts)})" if parts else str(node[1])
@@ -131,14 +133,15 @@ def _name(name: str, typeset: bool) -> str:
         return name
     match = re.fullmatch(r"([A-Za-z]+)(?:([0-9]+)|_([0-9]+)|_([A-Za-z]+[0-9]*))?", name)
     if not match or name in ("d", "e", "i", "pi") or len(match[1]) > 1 and match[1] not in GREEK_NAMES:
-        return _shielded(name)
+        return shielded(name)
     stem, index = "\\" * (len(match[1]) > 1) + match[1], match[2] or match[3] and f"{{{match[3]}}}"
     if word := match[4]:
-        index = "\\" + word if word in GREEK_NAMES else _shielded(word) if len(word) > 1 else word
+        index = "\\" + word if word in GREEK_NAMES else shielded(word) if len(word) > 1 else word
     return f"{stem}_{{{index}}}" if index else stem
 
 
-def _shielded(name: str) -> str:
+def shielded(name: str) -> str:
+    """Return LaTeX that is read as this name, whatever else the name may mean."""
     return r"\mathit{" + "\\" * (name in GREEK_NAMES) + name.replace("_", r"\_") + "}"
 
 

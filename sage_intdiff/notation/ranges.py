@@ -7,10 +7,21 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from .printing import written
+from . import definitions
+from .printing import shielded, written
 from .reading import Range
 from .roles import symbols_of
-from .syntax import INFINITY, ZERO, Node, deep_recursion, free_symbols, function_names, negative, walk
+from .syntax import (
+    CURRENT,
+    INFINITY,
+    ZERO,
+    Node,
+    deep_recursion,
+    free_symbols,
+    function_names,
+    negative,
+    walk,
+)
 
 if TYPE_CHECKING:
     from .statement import Statement
@@ -22,6 +33,10 @@ def stated_lines(statement: Statement, start: Node, typeset: bool = False) -> li
     equals, below, comma = (" &= ", r" \le ", r", \quad ") if typeset else (" = ", " <= ", ", ")
     with deep_recursion():
         lines = [equals.join(written(side, typeset) for side in sides) for sides in statement.equations]
+        for index, (left, _) in enumerate(statement.equations if typeset else ()):
+            if definitions.applied(statement.equations, index, statement.unknowns, plain=False) is not None:
+                name = written(("symbol", left[1]), True)  # It is not to be read as a definition.
+                lines[index] = shielded(left[1]) + lines[index][len(name) :]
         if statement.interval:
             lower, upper = statement.interval
             terms = [term for term in (lower, x, upper) if term not in (INFINITY, negative(INFINITY))]
@@ -39,7 +54,7 @@ def with_ranges(statement: Statement, ranges: Sequence[Range]) -> Statement:
     dummies = {("symbol", node[1]) for node in walk(*statement.trees()) if node[0] == "integral"} - {x}
     past: dict[int, Range] = {}
     for span in ranges:
-        terms = [term for term in span.terms if term not in dummies]
+        terms = [x if term == ("symbol", CURRENT) else term for term in span.terms if term not in dummies]
         others = [term for term in terms if term != x]
         if function_names(*others) or symbols_of(*others) & {*names, statement.variable}:
             span.refuse("only the variable and the parameters can have an inequality")

@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple, NoReturn
 
 from ..tokens import Token
-from . import roles
+from . import definitions, roles
 from .ambiguity import doubts_of_layout
 from .arguments import Functions, as_list
 from .from_sympy import from_sympy, is_sympy
@@ -19,7 +19,7 @@ from .lists import Equations
 from .lookalikes import known_meaning, meanings, with_meanings
 from .spelling import Names, spelling_key
 from .symbolic import as_expression, from_symbolic, plain
-from .syntax import ZERO, Node, Sides, deep_recursion, function_names, walk
+from .syntax import ZERO, Node, Sides, deep_recursion, function_names, walk, with_values
 from .text.compounds import Malformed, ascending, is_equation
 from .text.dialects import LATEX, PLAIN, dialects_of
 from .text.parser import Parser
@@ -84,6 +84,33 @@ class Reading:
             else:
                 self.equations.append(entry)
         self.typed -= set(function_names(*roles.sides_of([x for x in entries if not isinstance(x, str)])))
+        self._apply_definitions()
+
+    def _apply_definitions(self) -> None:
+        for index in reversed(range(len(self.equations))):
+            # An equation with a range after it may hold only there.
+            if (
+                any(span.after == index + 1 for span in self.ranges)
+                and self.equations[index][0][0] != "symbol"
+            ):
+                continue
+            left, right = self.equations[index]
+            if left[0] not in ("symbol", "function", "partial") or left[1] not in self.typed - {
+                *self.names.variables
+            }:
+                continue
+            others = definitions.applied(self.equations, index, self.names.functions, self.is_plain)
+            if others is not None:
+                values = {left[1]: right} if left[0] == "symbol" else {}
+                self.equations = others
+                self.ranges = [
+                    span._replace(
+                        terms=tuple(with_values(x, values, "") for x in span.terms),
+                        after=span.after - (span.after > index),
+                    )
+                    for span in self.ranges
+                    if not values or left not in span.terms or roles.symbols_of(*span.terms) != {left[1]}
+                ]
 
     def _read(self, parser: Parser) -> None:
         for clause, first in parser.clauses():
@@ -102,6 +129,8 @@ class Reading:
             return
         terms = clause[2] if clause[0] == "relation" else (clause, ZERO)
         if clause[0] != "relation":
+            if clause[0] == "symbol" and parser.dialect is not PLAIN:
+                parser.fail("this is no equation; write the equations in place of their names", first)
             has_function = function_names(clause) or roles.symbols_of(clause) & self.names.functions
             if parser.dialect is LATEX and self.equations or parser.dialect is not PLAIN and not has_function:
                 parser.ambiguous("this is no equation", first)
@@ -136,7 +165,7 @@ class Reading:
         """Return the names that the equations show to be the unknowns."""
         doubtful = {name for name in self.typed if known_meaning(name) and len(name) > 1 or name == "H"}
         functions = roles.plain_functions(self.trees())
-        glued = {name for name in functions for other in functions if name == variable + other}
+        glued = {variable + name for name in functions}
         excluded = self.names.declared() | glued
         return self.stated_unknowns or roles.guessed_unknowns(self.equations, variable, excluded, doubtful)
 
@@ -151,7 +180,8 @@ class Reading:
         final.doubts += [_factor_doubt(name) for name in sorted(found) if not found[name]]
         final.equations = final._with_known_functions(final.equations)
         if self.is_typeset:
-            final.doubts += _spelling_doubts(roles.symbols_of(*final.trees()) & final.typed)
+            spelled = {*roles.symbols_of(*final.trees()), *function_names(*final.trees())} & final.typed
+            final.doubts += _spelling_doubts(spelled, len(entries) > 1)
         return final
 
     def _with_known_functions(self, equations: list[Sides]) -> list[Sides]:
@@ -169,14 +199,17 @@ def _typed_names(parser: Parser) -> set[str]:
 
 
 def _factor_doubt(name: str) -> str:
-    return f"{name!r} is read as a factor of the bracket after it; write {name}*(...) for that, or pass inputs={name!r} for a function"
+    return (
+        f"{name!r} is read as a factor; write {name}*(...) for that, or pass inputs={name!r} for a function"
+    )
 
 
-def _spelling_doubts(names: Collection[str]) -> Iterator[str]:
+def _spelling_doubts(names: Collection[str], several: bool) -> Iterator[str]:
+    """Yield the doubts about two shapes of a letter, and about ``k1`` and ``k_1`` in ``several`` texts."""
     spellings: dict[str, str] = {}
     for name in sorted(names):
         other = spellings.setdefault(spelling_key(name), name)
-        if other != name and not name.startswith("var"):
+        if other != name and (several or "var" in other + name):
             yield f"{other!r} and {name!r} are read as two names; write both alike if they are one"
 
 

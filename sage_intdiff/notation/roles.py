@@ -4,6 +4,7 @@ Telling from the equations which name is the variable, which are the unknowns, a
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from .syntax import CURRENT, Node, Sides, free_symbols, function_names, split, w
 
 _USUAL_INPUTS = tuple("fghFG")
 _USUAL_VARIABLES = {"x", "t"}
+_USUAL_FACTORS = (*"abcmnABC", "alpha", "beta", "gamma", "epsilon", "kappa", "lambda", "mu", "nu", "omega")
 _WAVES = ("exp", "sin", "cos", "sinh", "cosh")
 
 
@@ -56,7 +58,9 @@ def plain_functions(trees: Sequence[Node]) -> list[str]:
     """Return the names that are surely functions: ``a(x - 1)`` alone may be a product."""
     nodes = (use.node for use in uses(*trees) if use.node[0] == "function")
     return list(
-        dict.fromkeys(x[1] for x in nodes if x[2] or x[3][0] not in ("add", "mul") or not symbols_of(x[3]))
+        dict.fromkeys(
+            x[1] for x in nodes if x[2] or x[3][0] != "add" and not (x[3][0] == "mul" and symbols_of(x[3]))
+        )
     )
 
 
@@ -131,6 +135,7 @@ def guessed_unknowns(
         pool = list(dict.fromkeys([*pool, *defined]))
     for keep in (
         evident.__contains__,
+        lambda name: name not in doubtful,
         lambda name: spelling_key(name)[0] not in _USUAL_INPUTS or not is_letter(name),
     ):
         if count <= len(narrowed := list(filter(keep, pool))) and narrowed:
@@ -197,17 +202,17 @@ def factors(
     for use in all_uses:
         if use.node[0] == "function":
             calls.setdefault(use.node[1], []).append(use)
-    found = {}
+    found, variables = {}, {variable, *_bound_names(trees)}
     for name in calls.keys() - {*plain_functions(trees), *unknowns, *_USUAL_INPUTS, "H", "Gamma"}:
         inside = [use for call in calls[name] for use in uses(call.node[3])]
         has_unknown = any(use.node[1] in unknowns for use in inside)
-        varies = has_unknown or any(use.node[1] in (variable, *_bound_names(trees)) for use in inside)
-        if name in _bound_names(trees):
+        varies = has_unknown or any(use.node[1] in variables for use in inside)
+        if name in variables:
             found[name] = True
         elif not is_letter(name) or not (varies or typeset):
             continue
         elif has_unknown or all(map(in_exponential, calls[name])):
             found[name] = typeset or name not in ("gamma", "delta", "theta")
-        elif name in bare or typeset and (not varies or name == "lambda"):
+        elif name in bare or typeset and (not varies or re.sub(r"[_\d].*", "", name) in _USUAL_FACTORS):
             found[name] = name == "lambda"
     return found

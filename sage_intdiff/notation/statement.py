@@ -235,30 +235,13 @@ def _statement(reading: Reading, unknowns: Sequence[str], functions: Functions, 
         (bind_functions(a, names, variable), bind_functions(b, names, variable)) for a, b in reading.equations
     )
     statement = with_ranges(Statement(bound, tuple(unknowns), variable, None, functions), reading.ranges)
-    if not reading.is_plain:
-        statement = _with_definitions(statement)
     if not statement.equations:
         raise ValueError("at least one equation is needed")
-    if guessed and not reading.stated_variables and "x" in reading.typed & set(statement.parameters()):
-        if not free_arguments(reading.trees(), unknowns):
-            reading.doubts.append(
-                f"'x' is read as a parameter and {variable} as the variable; give the variable to settle it"
-            )
+    is_guess = guessed and not reading.stated_variables and not free_arguments(reading.trees(), unknowns)
+    if is_guess and "x" in reading.typed - reading.names.parameters and "x" in statement.parameters():
+        reading.doubts.append(f"'x' is read as a parameter; give the variable, {variable} or x, to settle it")
     warn([*reading.doubts, *doubts_of(statement.equations, reading.names, unknowns, reading.typed)])
     _check_names(statement)
-    return statement
-
-
-def _with_definitions(statement: Statement) -> Statement:
-    """Put in the values that equations such as ``k = 2`` give to parameters."""
-    for index, (left, right) in enumerate(statement.equations):
-        is_constant = not function_names(right) and not free_symbols(right) & {statement.variable, left[-1]}
-        if left[0] == "symbol" and left[1] != statement.variable and is_constant:
-            others = statement._replace(
-                equations=statement.equations[:index] + statement.equations[index + 1 :]
-            )
-            if left[1] in others.parameters() and not free_symbols(right):
-                return _with_definitions(others.specialized({left[1]: right}))
     return statement
 
 

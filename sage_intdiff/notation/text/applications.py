@@ -100,6 +100,7 @@ def _some_arguments(parser: Parser) -> list[Node]:
 
 def _known_function(parser: Parser, token: Token, opens: bool) -> Node | None:
     name, dialect = token.text, parser.dialect
+    opens = opens or dialect is LATEX and parser.next.text == "[" and name not in PREFIXES
     several = opens and _has_commas(parser)
     known = builtin_name(name)
     if name in ("gamma", "psi", "beta") and (
@@ -235,6 +236,7 @@ def _function(parser: Parser, token: Token) -> Node:
             is_count
             and parser.ahead(end).text == "("
             and not parser.ahead(end).style
+            and not parser.text[parser.ahead(end).position - 1].isspace()
             and _is_lone(parser.bracketed(end))
         ):
             parser.take()
@@ -289,7 +291,8 @@ def _raised_order(parser: Parser, token: Token) -> int:
         if order == 2 or re.search(r"\b[xt]\^\(\d+\)", parser.text):
             name = token.text
             parser.doubts.append(
-                f"'{name}^({order})' is read as a derivative; write diff({name}, {order}) for that, or {name}^{order} for the power"
+                f"'{name}^({order})' is read as a derivative; "
+                f"write diff({name}, {order}) for that, or {name}^{order} for the power"
             )
     parser.index += end
     return forms.order_of(("number", order, 1))

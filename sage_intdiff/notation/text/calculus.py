@@ -38,6 +38,8 @@ def integral(parser: Parser, sign: Token) -> Node:
         and "." not in parser.next.text
     ):
         parser.fail("write the limits of an integral as in ∫_0^x")
+    if not limits and any(parser.ahead(k).text in ("from", "to") for k in range(4)):
+        parser.fail("write the limits of an integral as in ∫_0^x")
     if not sign.text and parser.dialect is LATEX:
         parser.fail("this integral lacks its differential, such as dt", sign)
     if not limits and parser.dialect is LATEX:

@@ -109,11 +109,11 @@ PAIRS = {
 }
 #: The words that may stand between equations.
 CONNECTIVES = {
-    **_each(", . ; : ? for all every if with where subject to such that given on s t", ","),
+    **_each(", . ; : ? for all every if with where subject to such that given s t", ","),
     **_each("solve find the a following equation equations system problem initial boundary value", ","),
     **_each("condition conditions integral differential integro - consider", ","),
     **_each("otherwise else elsewhere", "True"),
-    **{"and": "&&", "at": "at", "when": "at", "in": "in"},
+    **{"and": "&&", "at": "at", "when": "at", "in": "on", "on": "on"},
 }
 REFUSED = {
     **_each("ast star circledast", "write a convolution as an integral, and a product with \\cdot"),

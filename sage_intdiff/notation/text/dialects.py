@@ -56,7 +56,7 @@ SYMPY = Dialect("SymPy", {**_CAPITALS, "E": EULER}, True)
 
 _MATHEMATICA_LETTER = r"\\\[[A-Z][a-z][A-Za-z]*\]"
 _MARKS = (
-    (LATEX, rf"(?!{_MATHEMATICA_LETTER})\\[^\r\n]|^\s*\$|(?<!\S)\$[^\s$][^$]*\$"),
+    (LATEX, rf"(?!{_MATHEMATICA_LETTER})\\[^\r\n]|\^\{{'|\d\{{,\}}|^\s*\$|(?<!\S)\$[^\s$][^$]*\$"),
     (
         MATHEMATICA,
         rf"{_MATHEMATICA_LETTER}|\b(Integrate|NIntegrate|Derivative|N?DSolve\w*|Piecewise|If)\[|\bD\[(?![\d, ]+\])",
@@ -97,6 +97,10 @@ def _applies_square_brackets(text: str, functions: Collection[str]) -> bool:
     for name, primes, lone, symbol in _HEAD.findall(text):
         if name[0].isupper() and foreign_name(name):
             return True
-        if lone and name != "D" and (primes or symbol or name in functions or name + "'" in text):
+        if (
+            lone
+            and name != "D"
+            and (primes or symbol and not functions or name in functions or name + "'" in text)
+        ):
             return True
     return False

@@ -60,9 +60,10 @@ def _derivative(steps: list[Step], body: list[Token], position: int) -> list[Tok
 
 def _is_derivative(body: list[Token], steps: list[Step], names: Names) -> bool:
     """Tell ``dy/dx`` from a quotient of two parameters such as ``dp/dz``."""
-    if not names.final or any(token.text in names.functions for token in body):
+    if any(token.text in names.functions for token in body) or not (names.final or names.functions):
         return True
-    return all(name in names.variables or not body and name in VARIABLE_LIKE for name, _ in steps)
+    variables = names.variables or ("x", "t")
+    return all(name in variables or not body and name in VARIABLE_LIKE for name, _ in steps)
 
 
 def _is_d(token: Token) -> bool:
@@ -204,6 +205,11 @@ def _placement(
     if depth:
         is_last = token_at(tokens, end).text in CLOSERS and token_at(tokens, end + 1).text == "/"
         return "inside" if usual and is_last and found[-1].text not in ("+", "-", "/", "^") else ""
+    if not usual and texts(found, len(found) - 4, 3)[::2] == [
+        "_",
+        "^",
+    ]:  # It is the first factor, after the limits.
+        return ""
     if found[-1].text == "*":
         return "ended" if usual and not starts_term(token_at(tokens, end)) else ""
     return (

@@ -245,7 +245,7 @@ class LatexScanner:
             self._environment(start)
         elif name in commands.FENCES:
             self._out += [Token("name", commands.FENCES[name], start), Token("symbol", "(", start)]
-        elif builtin_name(name) or foreign_name(name):
+        elif name not in commands.REFUSED and (builtin_name(name) or foreign_name(name)):
             self._out.append(Token("name", builtin_name(name) or str(foreign_name(name)), start))
         else:
             self._fail(commands.REFUSED.get(name, rf"the command \{name} is not known"), start)
@@ -301,7 +301,7 @@ class LatexScanner:
         elif re.fullmatch("d[a-z]", word):
             self._out += [Token("name", letter, start, "letter") for letter in word]
         elif font.startswith(("text", "mbox")) and not re.search(
-            r"_\{?\s*$", self._text[max(0, start - 4) : start]
+            r"([-+=_({]|\\cdot|\\times)\s*$", self._text[max(0, start - 9) : start]
         ):
             self._connectives(word, start)
         else:

@@ -5,22 +5,30 @@ Where one equation ends and the next begins
 from __future__ import annotations
 
 import re
+from collections import Counter
 
 from ...tokens import Token, parse_error
 from .dialects import LATEX, MAPLE, PLAIN, Dialect
 from .stream import CLOSERS, OPENERS, RELATIONS, ends_term, is_name, starts_term, texts, token_at
 
 SEPARATORS = (",", ";", "&&")
-_WORDS = {"and": "&&", "in": "in", "at": "at", "when": "at", **dict.fromkeys(("for", "with", "where"), ",")}
+_WORDS = {
+    "and": "&&",
+    "in": "on",
+    "on": "on",
+    "at": "at",
+    "when": "at",
+    **dict.fromkeys(("for", "with", "where"), ","),
+}
 
 
 def laid_out(tokens: list[Token], text: str, dialect: Dialect) -> list[Token]:
     """Return the tokens with separators for breaks and words, and without labels and the full stop."""
     if dialect is not LATEX:
         tokens = [_word(tokens, index) for index in range(len(tokens))]
-    tokens = _separated(_merged_breaks(_without_numbers(tokens)), text)
+    tokens = _separated(_with_domains(_merged_breaks(_without_numbers(tokens))), text)
     if dialect is not PLAIN:
-        tokens = _without_labels(tokens, dialect)
+        tokens = _without_labels(tokens, text, dialect)
     while tokens and tokens[-1].text == ".":
         tokens.pop()
     return tokens
@@ -34,6 +42,10 @@ def _word(tokens: list[Token], index: int) -> Token:
     between = (ends_term(before) or before.text == "," or before.kind == "break") and after.kind != "end"
     if _WORDS[token.text] == "at":
         between = between and is_name(after) and token_at(tokens, index + 2).text == "="
+    if _WORDS[token.text] == "on":
+        between = between and (
+            after.text in OPENERS or after.text in ("R", "RR") or token.text == "on" and starts_term(after)
+        )
     return Token("symbol", _WORDS[token.text], token.position, "word") if between else token
 
 
@@ -64,6 +76,22 @@ def _merged_breaks(tokens: list[Token]) -> list[Token]:
         else:
             merged.append(token)
     return merged
+
+
+def _with_domains(tokens: list[Token]) -> list[Token]:
+    """Tell ``x in (0, 1)`` from ``u'' = f on (0, 1)`` and ``u'' = f on 0 < x < 1``."""
+    found: list[Token] = []
+    for index, token in enumerate(tokens):
+        if token[:2] != ("symbol", "on"):
+            found.append(token)
+            continue
+        before = token_at(found, len(found) - 2)
+        is_named = is_name(token_at(found, len(found) - 1)) and (
+            before.kind == "break" or before.text in (*SEPARATORS, *OPENERS)
+        )
+        has_set = token_at(tokens, index + 1).text in (*OPENERS, "R", "RR")
+        found += [token._replace(text=",")] * (not is_named) + [token._replace(text="in")] * has_set
+    return found
 
 
 def _is_relation(token: Token) -> bool:
@@ -111,28 +139,26 @@ def _line_has_relation(tokens: list[Token], index: int) -> bool:
     return False
 
 
-def _without_labels(tokens: list[Token], dialect: Dialect) -> list[Token]:
+def _without_labels(tokens: list[Token], text: str, dialect: Dialect) -> list[Token]:
     """Drop the ``ode :=`` before an equation. What is assigned to a name that is used again defines it."""
-    names = [token.text for token in tokens if is_name(token)]
+    names = Counter(token.text for token in tokens if is_name(token))
     found: list[Token] = []
     for index, token in enumerate(tokens):
-        first = found and is_name(found[-1]) and token_at(found, len(found) - 2).text in ("", ";")
-        if token.text == ":" and (dialect in (MAPLE, LATEX) or not first):
+        named = dialect.program and is_name(token_at(found, len(found) - 1))
+        named = named and token_at(found, len(found) - 2).text in ("", ";")
+        # Where equations have '==' or Eq, a single '=' assigns.
+        is_single = token.text == "=" and not text.startswith("==", token.position)
+        assigns = token.text in (":", ":=") or is_single and ("==" in text or "Eq" in names)
+        if token.text == ":" and (dialect in (MAPLE, LATEX) or not named):
             found.append(token._replace(text=";"))
-        elif token.text in (":", ":=", "="):
-            after = token_at(tokens, index + 1).text
-            is_label = token.text != "=" or re.fullmatch(
-                r"(eq|ode|ide|sys|ic|bc|sol)[a-z]{0,7}\d*", "".join(texts(found, len(found) - 1, 1))
-            )
-            if (
-                first
-                and dialect.program
-                and (is_label or after in ("Eq", "{"))
-                and names.count(found[-1].text) == 1
-            ):
-                found.pop()
-            else:
-                found.append(token._replace(text="="))
+        elif assigns and named and (names[found[-1].text] == 1 or _statement_has_equation(tokens, index + 1)):
+            found.pop()
         else:
-            found.append(token)
+            found.append(token._replace(text="=") if assigns else token)
     return found
+
+
+def _statement_has_equation(tokens: list[Token], index: int) -> bool:
+    while token_at(tokens, index).text not in ("", ";", "=", "Eq"):
+        index += 1
+    return token_at(tokens, index).text in ("=", "Eq")

@@ -91,7 +91,8 @@ class Parser(Cursor):
         return (*node[:2], tuple(x[2] if x[2][0] == "number" else x for x in sides), node[3])
 
     def _relation(self) -> Node:
-        start, terms, signs = self.next.position, [self._span()], []
+        start, signs = self.next.position, []
+        terms = [("symbol", CURRENT) if self.next[:2] == ("symbol", "in") else self._span()]
         while sign := self.accept(*RELATIONS):
             signs.append(sign)
             if not self._depth:

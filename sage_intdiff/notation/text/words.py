@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from ...tokens import Token
-from ..spelling import GREEK_NAMES, Names, spelling_key
+from ..spelling import GREEK_NAMES, Names, is_letter, spelling_key
 from .dialects import LATEX, MAPLE, MATHEMATICA, SYMPY, Dialect
 from .stream import is_name, texts, token_at
 
@@ -56,7 +56,7 @@ def _pieces(token: Token, names: Names, dialect: Dialect) -> Iterator[Token]:
     """Yield the factors of ``2πx``, and of ``ky`` if ``k`` is declared; or the name and the primes of ``ẏ``."""
     word, position = token.text, token.position
     bare = unicodedata.normalize("NFD", word)
-    if len(bare) > 1 and bare[1] in _DOTS:
+    if len(bare) > 1 and bare[1] in _DOTS and is_letter(bare[0] + bare[2:]):
         yield token._replace(text=bare[0] + bare[2:])
         yield from [Token("symbol", "'", position, "dot")] * _DOTS[bare[1]]
         return
