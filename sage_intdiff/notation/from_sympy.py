@@ -31,7 +31,7 @@ _OPERATIONS = {"Add": "add", "Mul": "mul", "Pow": "pow"}
 
 def is_sympy(value: object) -> bool:
     """Tell whether a value is one of SymPy's expressions, matrices or functions."""
-    return type(value).__module__.partition(".")[0] == "sympy" or _is_a(value, "AppliedUndef")
+    return str(type(value).__module__).partition(".")[0] == "sympy" or _is_a(value, "AppliedUndef")
 
 
 def _is_a(value: object, name: str) -> bool:
@@ -69,9 +69,8 @@ def from_sympy(expression: Basic, depth: int = 0) -> Node:
         return ("number", int(expression.p), int(expression.q))
     if kind == "Float":
         sign, mantissa, exponent, _ = expression._mpf_
-        return number(
-            exact_decimal((-1) ** sign * RealField(expression._prec)(int(mantissa)) << int(exponent))
-        )
+        field = RealField(expression._prec)
+        return number(exact_decimal(field((-1) ** sign * int(mantissa)) * field(2) ** int(exponent)))
     if kind in _CONSTANTS:
         return _CONSTANTS[kind]
     if kind in _OPERATIONS:
