@@ -234,7 +234,7 @@ def test_latex_of_any_names_reads_back():
     inputs = "H, delta, theta, gamma, J0"
     assert_reads_back(read_statement(text, "u", "t", inputs, parameters=names))
     system = IntDiffSystem("u'' + k_1*u/(1 + t)/2 = exp(-t)*integrate(u(s), s, 0, t), u(0) = 1", "u", "t")
-    assert IntDiffSystem(latex(system), "u", "t") == system
+    assert read_statement(latex(system)).key() == read_statement(system.equations(), "u", "t").key()
 
 
 @pytest.mark.parametrize("printer", PRINTERS)
@@ -295,7 +295,7 @@ def test_damaged_text_is_read_or_refused(rng):
             ("{", "}"),
             ("d/dx ", ""),
         ),
-        *(("Sin[", "]"), ("Integral(", ", (t, 0, 1))"), ("sin ", ""), ("", "|_{x=0}"), ("", "^2|_{x=0}")),
+        *(("Sin[", "]"), ("Integral(", ", (t, 0, 1))"), ("sin ", ""), ("", "|_{x=0}"), ("", ".diff(x)")),
     ],
 )
 def test_nesting_is_limited_in_each_notation(opening, closing):
