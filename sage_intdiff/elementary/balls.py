@@ -18,28 +18,11 @@ from .expressions import is_integer, kind, rational, symbols
 
 #: Arb's names for functions that are analytic wherever they are finite.
 _MEROMORPHIC = {
-    **{
-        name: name
-        for name in [
-            "exp",
-            "sin",
-            "cos",
-            "tan",
-            "cot",
-            "sec",
-            "csc",
-            "sinh",
-            "cosh",
-            "tanh",
-            "coth",
-            "sech",
-            "csch",
-        ]
-    },
-    **{name: name for name in ["erf", "erfc", "gamma", "airy_ai", "airy_bi"]},
+    **{name: name for name in ("exp", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh")},
+    **{name: name for name in ("coth", "sech", "csch", "erf", "erfc", "gamma", "psi", "airy_ai", "airy_bi")},
     **{"sin_integral": "Si", "sinh_integral": "Shi"},
 }
-#: Those that are analytic at least in the right half plane, or else in the strip between -1 and 1.
+#: Those that are analytic at least off the imaginary axis and the negative one.
 _RIGHT_HALF = {"Ei": "Ei", "cos_integral": "Ci", "cosh_integral": "Chi"}
 _WITH_FLAG = ("log", "arcsin", "arccos", "arctan", "arcsinh", "arccosh", "arctanh")
 _BESSEL = ("bessel_J", "bessel_Y", "bessel_I", "bessel_K")

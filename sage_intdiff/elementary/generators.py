@@ -20,7 +20,18 @@ from sage.structure.parent import Parent
 
 from ..errors import UnsupportedError
 from .context import check_time
-from .expressions import factors, is_integer, kind, mapped, product, rational, size, terms, total
+from .expressions import (
+    factors,
+    is_integer,
+    kind,
+    mapped,
+    product,
+    rational,
+    real_and_imaginary,
+    size,
+    terms,
+    total,
+)
 from .identities import LARGEST_FACTORED, simpler_call
 
 #: A numerator and a denominator.
@@ -369,6 +380,13 @@ def numerator_and_denominator(e: Expression) -> tuple[Expression, Expression]:
     generators = Generators([e])
     above, below = generators.shortest(generators.quotients[0])
     return generators.expression(above), generators.factored(below)
+
+
+def cartesian(e: Expression) -> list[Expression]:
+    """Return the real and the imaginary part of an expression, with sines and cosines for ``exp(I*x)``."""
+    generators = Generators(real_and_imaginary(e), waves=True)
+    quotients = map(generators.shortest, generators.quotients)
+    return [generators.expression(above) / generators.factored(below) for above, below in quotients]
 
 
 def shortest(*forms: Expression) -> Expression:

@@ -22,15 +22,14 @@ from .expressions import (
     is_integer,
     kind,
     rational,
-    real_and_imaginary,
     same,
     split_factors,
     substituted,
     symbols,
     terms,
 )
-from .generators import normal
-from .signs import is_zero, sign
+from .generators import cartesian, normal
+from .signs import is_zero, note_nonzero, sign
 from .singularities import critical_functions, zero_factors
 
 _MOST_PIECES = 400
@@ -75,8 +74,10 @@ class Interval(NamedTuple):
         return sign_near(e, self.t, *self.start()) if e.has(self.t) else sign(e)
 
     def has_no_zero(self, e: Expression) -> bool:
-        """Tell whether it is proved that an analytic function has no zero here, and winds round none."""
-        return all(self._excludes(p) for p in zero_factors(e, self.t))
+        """Tell whether it is proved that an analytic function has no zero here, and if complex meets no cut."""
+        return all(
+            map(self._excludes, [e] if has_imaginary_unit(e) and e.has(self.t) else zero_factors(e, self.t))
+        )
 
     def is_analytic(self, e: Expression, poles: bool = False) -> bool:
         """Tell whether it is proved that a formula is analytic here, or with ``poles`` meromorphic."""
@@ -86,19 +87,22 @@ class Interval(NamedTuple):
         if any(same(p, q) or same(-p, q) for q in self.bounding):
             return True
         if has_imaginary_unit(p):
-            real, imaginary = map(normal, real_and_imaginary(p))
-            if not is_zero(imaginary):
-                return (
-                    self.has_no_zero(imaginary)
-                    or not is_zero(real)
-                    and self.has_no_zero(real)
-                    and self.sign_of(real) > 0
-                )
+            return self._avoids_cut(*cartesian(p))
         for proof in (self._has_no_root, self._is_one_signed, self._is_enclosed):
             with attempt():
                 if (found := proof(p)) is not None and (found or proof == self._has_no_root):
                     return found
         return False
+
+    def _avoids_cut(self, real: Expression, imaginary: Expression) -> bool:
+        if has_imaginary_unit(real) or has_imaginary_unit(imaginary):
+            return False
+        if is_zero(imaginary):
+            return self.has_no_zero(real)
+        if self.has_no_zero(imaginary):
+            note_nonzero(imaginary, self.t)
+            return True
+        return not is_zero(real) and self.has_no_zero(real) and self.sign_of(real) > 0
 
     def _has_no_root(self, p: Expression) -> bool | None:
         """Decide for a polynomial with rational coefficients, and for a linear function or its sine or cosine."""

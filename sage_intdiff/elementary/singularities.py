@@ -13,6 +13,7 @@ from ..errors import UnsupportedError
 from .expressions import (
     base_and_exponent,
     distinct,
+    has_imaginary_unit,
     is_integer,
     kind,
     product,
@@ -22,31 +23,9 @@ from .expressions import (
 from .generators import factor_list
 
 _ENTIRE = (
-    *(
-        "add",
-        "mul",
-        "exp",
-        "sin",
-        "cos",
-        "sinh",
-        "cosh",
-        "erf",
-        "erfc",
-        "erfi",
-        "sin_integral",
-        "sinh_integral",
-    ),
-    *(
-        "airy_ai",
-        "airy_bi",
-        "airy_ai_prime",
-        "airy_bi_prime",
-        "fresnel_sin",
-        "fresnel_cos",
-        "mittag_leffler",
-        "input",
-        "tuple",
-    ),
+    *("add", "mul", "tuple", "input", "exp", "sin", "cos", "sinh", "cosh", "erf", "erfc", "erfi"),
+    *("sin_integral", "sinh_integral", "fresnel_sin", "fresnel_cos", "mittag_leffler"),
+    *("airy_ai", "airy_bi", "airy_ai_prime", "airy_bi_prime"),
 )
 _POLES = {
     **dict.fromkeys(("tan", "sec"), cos),
@@ -101,7 +80,9 @@ def critical_functions(e: Expression, t: Expression, poles: bool = True) -> list
     arithmetic = kind(e) in ("add", "mul") or kind(e) == "pow" and is_pole
     found = [p for x in e.operands() for p in critical_functions(x, t, poles or not arithmetic)]
     if own is not None and (poles or not is_pole):
-        found += zero_factors(own, t)
+        # A complex product may cross a cut although none of its factors does.
+        whole = not is_pole and own.has(t) and has_imaginary_unit(own)
+        found += [own] if whole else zero_factors(own, t)
     return distinct(found)
 
 

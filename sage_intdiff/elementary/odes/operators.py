@@ -12,8 +12,8 @@ from sage.structure.element import Expression
 from ..ansatz import Operator, derivatives, times_function
 from ..balls import enclosure, excludes_zero
 from ..context import current
-from ..expressions import has_imaginary_unit, real_and_imaginary
-from ..generators import Generators, normal
+from ..expressions import has_imaginary_unit
+from ..generators import cartesian, normal
 from ..intervals import Interval
 from ..linear import determinant
 from ..polynomials import cleared, coefficients
@@ -52,11 +52,7 @@ def is_real(L: Operator) -> bool:
 
 def real_parts(y: Expression) -> list[Expression]:
     """Return the real and the imaginary part of a function, with sines and cosines."""
-    if not has_imaginary_unit(y):
-        return [y]
-    generators = Generators(real_and_imaginary(y), waves=True)
-    quotients = map(generators.shortest, generators.quotients)
-    return [generators.expression(above) / generators.factored(below) for above, below in quotients if above]
+    return [part for part in cartesian(y) if not part.is_trivial_zero()] if has_imaginary_unit(y) else [y]
 
 
 def wronskian(functions: Sequence[Expression], t: Expression) -> Expression:

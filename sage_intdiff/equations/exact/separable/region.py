@@ -150,7 +150,8 @@ def widened(
     branching = distinct(p for e in data for p in critical_functions(e, t, poles=False))
     for p in (p for p, found in located if found is None):
         # Past an unknown zero, even a formula that looks harmless may be on the wrong branch.
-        unsafe = hull.base is None or any(same(p, q) for q in branching) and not p.is_polynomial(t)
+        is_plain = p.is_polynomial(t) and not has_imaginary_unit(p)
+        unsafe = hull.base is None or any(same(p, q) for q in branching) and not is_plain
         if unsafe and not wide.has_no_zero(p):
             if is_point(hull):
                 raise UnsupportedError(f"cannot tell where {p} is zero")
