@@ -209,8 +209,10 @@ class BoundaryProblem(SageObject):
             sage: BoundaryProblem(D^2 + 1, [e, A.ev(1)]).is_regular()
             True
         """
+        from .solver import is_regular
+
         if self._has_constant_coefficients:
-            return not self._solved.freedom and not self._solved.obstructions
+            return is_regular(self._lifted, self._independent)
         if self._operator.is_evaluation():
             return False
         if isinstance(self._algebra, IntDiffAlgebra) and self.polynomial_solutions().basis():
@@ -281,7 +283,7 @@ class BoundaryProblem(SageObject):
             raise NoSolutionError(
                 f"the Green's operator is not in this ring: {T} has no right inverse there; try {hint}"
             )
-        if not generalized and not self.is_regular():
+        if not generalized and (self._solved.freedom or self._solved.obstructions):
             raise self._singular("Green's operator")
         return self._lowered(self._solved.operator)
 
@@ -453,6 +455,9 @@ class BoundaryProblem(SageObject):
             raise ValueError(
                 "the solution is not unique; polynomial_solutions or intdiff_solve gives all of them"
             )
+        if isinstance(u, Expression):
+            ring._scalars.require_embedding()
+            return u
         lowered = self._lowered(u)
         return lowered._polynomial() if isinstance(lowered, IntDiffOperator) else SR(lowered)
 

@@ -10,15 +10,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from sage.structure.element import Expression
+
 from ..constants.echelon import Echelon
 from ..equations.exact.exponential.closed_forms import ClosedForms, closed_forms
 from ..equations.normal_form.differential import differentiated
 from ..equations.normal_form.problem import Problem, run
+from ..errors import UnsupportedError
 from ..exponential.element import ExponentialOperator
 from ..exponential.forms import INTEGRAL, Atom, Form
 from ..exponential.operators import ARGUMENT, Frame, moved, multiplication, multiplier, size_of
 from ..exponential.terms import coordinates, rank
+from ..exponential.waves import Waves
 from ..notation.statement import Statement
+from ..notation.symbolic import to_symbolic
 
 Operators = Sequence[ExponentialOperator]
 
@@ -55,8 +60,14 @@ def has_constant_coefficients(T: ExponentialOperator) -> bool:
     return T.parent()._compute(job, T)
 
 
-def _closed_forms(T: ExponentialOperator, conditions: Operators, sides: Operators | None) -> ClosedForms:
-    """Solve for these right ``sides`` of the equation and the conditions, or else for an input and zeros."""
+def _closed_forms(
+    T: ExponentialOperator, conditions: Operators, sides: Operators | None, split: bool
+) -> ClosedForms:
+    """
+    Solve for these right ``sides`` of the equation and the conditions, or else for an input and zeros.
+
+    If ``split``, the rates are adjoined to the constants. That is slower, but the ring has no blocks.
+    """
     algebra, forms = T.parent(), [a._form for a in (T, *conditions, *(sides or ()))]
 
     def job(problem: Problem) -> ClosedForms:
@@ -71,9 +82,13 @@ def _closed_forms(T: ExponentialOperator, conditions: Operators, sides: Operator
         return closed_forms(problem)
 
     statement = Statement((), (ARGUMENT,), algebra.variable_names()[0], algebra._base_tree, {})
-    # The ring has no blocks, so the rates themselves are adjoined.
-    plan = max((form.field for form in forms), key=size_of).plan._replace(split_rates=True)
-    return run(statement, job, plan)
+    plan = max((form.field for form in forms), key=size_of).plan._replace(split_rates=split)
+    try:
+        return run(statement, job, plan)
+    except UnsupportedError:
+        if split:
+            raise
+        return _closed_forms(T, conditions, sides, True)
 
 
 def _as_operator(form: Form) -> Form:
@@ -83,7 +98,7 @@ def _as_operator(form: Form) -> Form:
 
 def solved(T: ExponentialOperator, conditions: Operators) -> Solved:
     """Solve a problem with constant coefficients and boundary values 0, for every right side."""
-    closed, algebra = _closed_forms(T, conditions, None), T.parent()
+    closed, algebra = _closed_forms(T, conditions, None, True), T.parent()
     assert closed.particular is not None
     rows = [row for form in closed.conditions for row in _as_operator(form).by_monomial().values()]
     functionals = [Form(closed.problem.field, [(((), a), c) for a, c in row.items()]) for row in rows]
@@ -91,14 +106,24 @@ def solved(T: ExponentialOperator, conditions: Operators) -> Solved:
     return Solved(algebra._from_form(_as_operator(closed.particular[0])), obstructions, len(closed.basis))
 
 
+def is_regular(T: ExponentialOperator, conditions: Operators) -> bool:
+    """Tell whether a problem with constant coefficients is regular."""
+    closed = _closed_forms(T, conditions, None, False)
+    return not closed.basis and not closed.conditions
+
+
 def solution(
     T: ExponentialOperator, conditions: Operators, sides: Operators
-) -> tuple[ExponentialOperator | None, int]:
+) -> tuple[ExponentialOperator | Expression | None, int]:
     """Return a solution for a function and constants of the ring, if any, and the dimension of all."""
-    closed = _closed_forms(T, conditions, sides)
+    closed = _closed_forms(T, conditions, sides, False)
     if closed.particular is None:
         return None, 0
-    return T.parent()._from_form(multiplication(closed.particular[0])), len(closed.basis)
+    [u] = closed.particular
+    if not any(u.factor(monomial).block for monomial, _ in u.terms):
+        return T.parent()._from_form(multiplication(u)), len(closed.basis)
+    waves = Waves(closed.problem, [u])
+    return to_symbolic(waves.tree(waves.coordinates(u))), len(closed.basis)
 
 
 def independent(functionals: Operators) -> list[ExponentialOperator]:

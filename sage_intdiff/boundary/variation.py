@@ -21,7 +21,7 @@ from ..elementary.ansatz import applied, derivatives
 from ..elementary.calculus import for_users, value_at
 from ..elementary.context import current
 from ..elementary.expansions import is_regular_at
-from ..elementary.expressions import product, same, split_factors, substituted, total
+from ..elementary.expressions import product, same, size, split_factors, substituted, total
 from ..elementary.generators import factor_list, normal, shortest
 from ..elementary.integration import antiderivative, exponential_of_integral
 from ..elementary.intervals import Interval, compare, extremes
@@ -308,19 +308,17 @@ def read_system(algebra: ExponentialAlgebra, given: Iterable[object]) -> Row:
     return [_function(algebra, y) for y in as_list(given)]
 
 
+def _short(kernel: Expression, t: Expression) -> Expression:
+    """Return a kernel in factors, which show its symmetry, unless another form is much shorter."""
+    if is_zero(kernel):
+        return SR(0)
+    factored, other = product(factor_list(kernel)), readable(kernel, t)
+    return other if 3 * size(other) < 2 * size(factored) else factored
+
+
 def green_pieces(variation: Variation, s: Expression) -> tuple[list[Row], Row]:
     """Return the pieces of the Green's function in short forms, and what they take to be positive."""
-    pieces = [
-        [
-            start,
-            stop,
-            *(
-                shortest(product(factor_list(x)), readable(x, variation.t)) if not is_zero(x) else SR(0)
-                for x in sides
-            ),
-        ]
-        for start, stop, *sides in variation.pieces(s)
-    ]
+    pieces = [[*piece[:2], *(_short(x, variation.t) for x in piece[2:])] for piece in variation.pieces(s)]
     return pieces, list(current().positive)
 
 

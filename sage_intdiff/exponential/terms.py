@@ -7,7 +7,6 @@ Each term is ``f*D^j``, ``f*I*g``, ``f*ev(a)*D^j`` or ``f*ev(a)*I*g``, for funct
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from operator import pow
 from typing import NamedTuple, Optional
 
 from sage.all import SR, latex
@@ -27,6 +26,7 @@ from .real_basis import RealBasis, RealFunction
 Monomial = tuple[int, int, RealFunction, Optional[RealFunction]]
 
 _ONE: Node = ("number", 1, 1)
+_E: Node = ("constant", "e")
 
 
 class Term(NamedTuple):
@@ -78,15 +78,20 @@ def _function_tree(function: Expression) -> Node:
     """Return the tree of a function of the basis: the power, the exponential and the wave, in this order."""
     factors = function.operands() if function.operator() is mul_vararg else [function]
     trees = [from_symbolic(factor) for factor in factors]
-    return ("mul", *sorted(trees, key=lambda tree: (tree[0] == "call", ("constant", "e") in tree)))
+    return ("mul", *sorted(trees, key=lambda tree: (tree[0] == "call", _E in tree)))
 
 
 def _quotient_tree(c: Expression) -> Node:
     """Return the tree of a constant, with one denominator unless that is a number."""
-    above, below = c.numerator_denominator(False) if c.operator() in (mul_vararg, pow) else (c, SR(1))
-    if below.is_numeric():
-        return from_symbolic(c)
-    return ("mul", from_symbolic(above), ("pow", from_symbolic(below), MINUS_ONE))
+    tree = from_symbolic(c)
+    factors = list(tree[1:] if tree[0] == "mul" else [tree])
+    below = [x for x in factors if x[0] == "pow" and x[1] != _E and x[2][0] == "number" and x[2][1] < 0]
+    if not below:
+        return tree
+    above = [("number", x[1], 1) if x[0] == "number" else x for x in factors if x not in below]
+    below = [x[1] if x[2] == MINUS_ONE else ("pow", x[1], ("number", -x[2][1], x[2][2])) for x in below]
+    below[:0] = [("number", x[2], 1) for x in factors if x[0] == "number" and x[2] != 1]
+    return ("mul", *above, ("pow", below[0] if len(below) == 1 else ("mul", *below), MINUS_ONE))
 
 
 def tree_of(terms: Sequence[Term], names: Sequence[str]) -> Node:
@@ -109,7 +114,7 @@ def text_of(tree: Node, constants: Mapping[str, Node]) -> str:
     """Return the text of a tree, with these spellings for the ``constants`` whose usual names may be taken."""
 
     def spelled(node: Node) -> Node:
-        if node[0] == "pow" and node[1] == ("constant", "e"):
+        if node[0] == "pow" and node[1] == _E:
             return ("call", "exp", spelled(node[2]))
         if node[0] == "constant":
             return ("call", "exp", _ONE) if node[1] == "e" else constants[node[1]]
