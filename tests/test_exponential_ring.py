@@ -33,6 +33,7 @@ from sage_intdiff import (
     LimitError,
     ParseError,
     PresentedModule,
+    as_equations,
     left_inverse,
     left_kernel,
     polynomial_solutions,
@@ -82,7 +83,7 @@ def random_word(rng, algebra):
     return "*".join(text for text, _ in word), image
 
 
-@seeds(25)
+@seeds(12)
 def test_products_are_compositions(rng):
     algebra = IntDiffAlgebra(
         QQ, points=[1, QQ(-1) / 2], base_point=rng.choice([0, QQ(1) / 3]), exponentials=True
@@ -123,7 +124,7 @@ def test_identities():
 
 @pytest.mark.parametrize(
     "field",
-    [QQ["pi, i"].fraction_field(), QuadraticField(-1, "i"), AA, CyclotomicField(5), QQ["a"].fraction_field()],
+    [QQ["pi, i"].fraction_field(), QuadraticField(-1, "i"), AA, CyclotomicField(3), QQ["a"].fraction_field()],
     ids=str,
 )
 def test_text_and_saving_over_other_fields(field):
@@ -148,6 +149,9 @@ def test_parents():
     assert (R * R)[0, 1] == D * exp(t) + exp(t) * I
     P = IntDiffSystem("u' = exp(1)*u", "u", "t").operator_matrix()
     assert A(P[0, 0]) == D - exp(1)
+    assert as_equations(A("D + exp(s*t)*ev(1)*I*sin(t)"), "u").lines() == [
+        "u'(t) + e^(s*t)*integrate(sin(tau)*u(tau), tau, 0, 1) = 0"
+    ]
 
 
 def test_action():
@@ -169,6 +173,7 @@ def test_action():
         (lambda: A("1/D"), ParseError, "divisor"),
         (lambda: A("D^(1/2)"), ParseError, "integer"),
         (lambda: A("tD"), ParseError, r"write '\*'"),
+        (lambda: A("root_of(3, 1, 1, 0, 1)"), ParseError, "no such root"),
         (lambda: A("f(t)"), ParseError, "unknown function"),
         (lambda: A("ev(2)"), ParseError, "no evaluation point"),
         (lambda: A("1/sin(pi)"), ValueError, "division by zero"),

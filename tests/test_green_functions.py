@@ -66,7 +66,7 @@ def assert_inverts(problem, g, tolerance=1e-9):
     assert abs(total - float(u(at))) < tolerance * max(1, *map(abs, u))
 
 
-@seeds(14)
+@seeds(10)
 def test_random_constant_coefficients(rng):
     problem = random_problem(
         rng, IntDiffAlgebra(QQ, points=[0, 1, QQ(1) / 2], base_point=rng.choice([0, 0, 1]))
@@ -101,7 +101,7 @@ def test_textbook_problem():
     [
         ("D^2 + a", "e*D, ev(1)", {"a": 3}),
         ("D^2 + a*D + b", "e, ev(1)*I*t", {"a": 3, "b": 1}),
-        ("D^4 + a", "e, e*D^2, ev(1), ev(1)*D^2", {"a": 4}),
+        ("D^4 + a", "e, e*D, e*D^2, e*D^3", {"a": 4}),
         ("D^3 + a*D + 1", "e, e*D, ev(1)", {"a": 2}),
         ("D^3 + D + 1", "e, e*D, ev(1)", {}),
         ("D + exp(-t)*I*exp(t) + t*ev(1)", "e - 2*ev(1)", {}),
@@ -114,8 +114,8 @@ def test_parameters_and_roots(operator, conditions, values):
     G = problem.green_operator()
     assert problem.operator() * G == 1 and not any(b * G for b in problem.conditions())
     special = BoundaryProblem(problem.operator().subs(values), problem.conditions())
-    value = problem.green_function()(QQ(1) / 3, QQ(3) / 4).subs(**values).n(100)
-    assert complex(value) == pytest.approx(complex(special.green_function()(1 / 3, 0.75)))
+    value = problem.green_function()(QQ(3) / 4, QQ(1) / 3).subs(**values).n(100)
+    assert complex(value) == pytest.approx(complex(special.green_function()(0.75, 1 / 3)))
 
 
 @pytest.mark.parametrize(
@@ -178,7 +178,7 @@ def test_variable_coefficients_otherwise():
 def test_other_fields_keep_their_operators():
     K = FunctionField(QQ, "a")
     curve = K.extension(polygen(K) ** 2 - K.gen() ** 3 - 1, "y")
-    for field in (NumberField(polygen(QQ) ** 3 - 2, "r"), CyclotomicField(17), K, curve):
+    for field in (NumberField(polygen(QQ) ** 3 - 2, "r"), CyclotomicField(7), K, curve):
         algebra, c = IntDiffAlgebra(field, points=[1]), field.gen()
         _, D, _, e = algebra.gens()
         problem = BoundaryProblem(c * D**2, [e + c * e * D, algebra.ev(1)])

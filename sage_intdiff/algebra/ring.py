@@ -16,7 +16,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.category_object import normalize_names
 from sage.structure.element import Element as SageElement
-from sage.structure.element import Matrix, Vector
+from sage.structure.element import Expression, Matrix, Vector
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
@@ -184,6 +184,14 @@ class IntDiffAlgebra(MatrixMethods, UniqueRepresentation, Parent):
 
     def _from_parts(self, band: Band, evaluations: Evaluations) -> IntDiffOperator:
         return self.element_class(self, band, evaluations)
+
+    def _with_meanings(self, scalar: Expression) -> Expression:
+        """Return the expression of a scalar, with numbers for the generators that stand for them."""
+        if not self._meanings:
+            return scalar
+        from ..constants.names import with_meanings
+
+        return with_meanings(scalar, self._meanings)
 
     def _shift(self, s: int) -> IntDiffOperator:
         """Return ``I^s``, or ``D^-s`` for negative ``s``."""

@@ -14,7 +14,7 @@ from sage.all import QQ, SR, ZZ
 from sage.structure.element import Expression
 
 from ..algebra.ring import Meanings
-from ..notation.symbolic import from_symbolic
+from ..notation.symbolic import from_symbolic, to_symbolic
 from ..notation.syntax import fresh_name
 
 _FRACTION = r"(\d+)(?:_([1-9]\d*))?"
@@ -42,6 +42,12 @@ def named_generators(constants: Sequence[Expression]) -> tuple[list[str], Meanin
         if not is_kept:
             meanings.append((names[-1], from_symbolic(constant)))
     return names, tuple(meanings)
+
+
+def with_meanings(expression: Expression, meanings: Meanings) -> Expression:
+    """Put the constants for the variables that have their names."""
+    trees = dict(meanings)
+    return expression.subs({x: to_symbolic(trees[str(x)]) for x in expression.variables() if str(x) in trees})
 
 
 def _constant_of_name(name: str) -> Expression | None:

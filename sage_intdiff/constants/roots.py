@@ -73,7 +73,10 @@ def numbered_roots(field: Constants, polynomial: Polynomial) -> list[Element]:
     middles = [
         SR(ComplexField(_PRECISION)(field.ball(c, ComplexBallField(_PRECISION)).mid())) for c in polynomial
     ]
-    near = [ComplexField(_PRECISION)(root_of(k, *middles).n(_PRECISION)) for k in range(degree)]
+    try:
+        near = [ComplexField(_PRECISION)(root_of(k, *middles).n(_PRECISION)) for k in range(degree)]
+    except IndexError:
+        raise UndecidedError("cannot separate the roots of a polynomial from each other") from None
     if all(c is not None for c in numbers):
         if field.plan.exact:
             exact = QQbar["z"]([field.numbers.value(c) for c in numbers]).roots(multiplicities=False)

@@ -101,14 +101,14 @@ class TreeParser(OperatorParser):
         name = token.text
         if name in self._trees:
             return self._trees[name]
-        function = (
-            name if name in ("ev", "root", "root_of", "conjugate") else builtin_name(name, elementary=True)
-        )
+        function = name if name in ("ev", "root", "root_of") else builtin_name(name, elementary=True)
         if function:
             self.expect("(")
             return (yield self.algebraic_number(token) if name == "root" else self._call(function, token))
         if self.token.text == "(":
             raise self.error(f"unknown function {name[:20]!r}; write {name[:20]}*(...) for a product", token)
+        if name.lower() in ("oo", "infinity"):
+            raise self.error("constants must be finite", token)
         if name[0] == "_" or re.fullmatch(f"(?:{'|'.join(self._generators)})+", name):
             raise self.error(f"{name[:20]!r} is no name of a parameter; write '*' between factors", token)
         return ("symbol", name)
@@ -119,6 +119,10 @@ class TreeParser(OperatorParser):
             arguments.append((yield self.sum()))
         self.expect(")")
         self._refuse_operators(("add", *arguments), f"the argument of {function} must be a function", token)
+        if function == "root_of" and arguments[0] not in [
+            ("number", k, 1) for k in range(len(arguments) - 2)
+        ]:
+            raise self.error("there is no such root", token)
         return ("call", function, *arguments)
 
     def algebraic_number(self, token: Token) -> Rule:
