@@ -43,6 +43,7 @@ SYSTEMS = [
     ("x(n + 2) = x(n) + u(n + 1) - u(n)", "x, u", "n", "Ring in S over Rational", 1, False),
     ("u_x + v_y + w_z = 0", "u, v, w", "x, y, z", "dx, dy, dz over Rational", 2, True),
     ("u_t = u_xx + f(x, t - 1)", "u, f", "x, t", "dx, dt, delta over Rational", 1, True),
+    ("I*p_t = V(x)*p - p_xx", "p", "x, t", "Differential field", 0, False),
     ("x' = t*u", "x, u", "t", "Weyl", 1, True),
     ("u_xx = a*x*u_yy", "u", "x, y", "Weyl", 0, False),
     ("x' = t*u(t - 1)", "x, u", "t", "Noncommutative", 1, True),

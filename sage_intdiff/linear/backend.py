@@ -8,9 +8,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from sage.structure.element import Matrix
+
 from ..recurrences.sparse import Form
 from .matrices import (
     from_rows,
+    identity,
     printed_size,
     rows_of,
     stacked,
@@ -85,7 +88,7 @@ class Backend(ABC):
         """Return a matrix whose columns generate the right kernel of ``R``."""
         return self.involution(self.left_kernel(self.involution(R)))
 
-    def kernel_modulo(self, G: Any, R: Any, prune: bool = True) -> Any:
+    def kernel_modulo(self, G: Matrix, R: Matrix, prune: bool = True) -> Matrix:
         """Return generators of the rows that ``G`` takes into the module of ``R``; fewer with ``prune``."""
         return without_zero_rows(submatrix(self.left_kernel(stacked(G, R)), None, range(G.nrows())))
 
@@ -93,6 +96,10 @@ class Backend(ABC):
         """Return an ``X`` with ``A*X == Y``, or ``None`` if there is none."""
         X = self.solve_left(self.involution(A), self.involution(Y))
         return None if X is None else self.involution(X)
+
+    def has_right_inverse(self, R: Matrix) -> bool:
+        """Tell whether ``R`` has a right inverse, which can be far cheaper than finding one."""
+        return self.solve_right(R, identity(self.ring, R.nrows())) is not None
 
     def short_generators(self, R: Any) -> Any:
         """Return other rows with the same module as those of ``R``, among them any that are much shorter."""
@@ -123,7 +130,7 @@ class Backend(ABC):
         pairs = zip(rows_of(Y), rows_of(self.reduced(R, Y)))
         return from_rows(self.ring, Y.ncols(), [min(pair, key=printed_size) for pair in pairs])
 
-    def pruned(self, G: Any, modulo: Any = None) -> Any:
+    def pruned(self, G: Matrix, modulo: Matrix = None) -> Matrix:
         """Drop each row of ``G`` that the others generate, together with the rows of ``modulo``."""
         size, given = G.ncols(), [] if modulo is None else rows_of(modulo)
         rows = list(filter(any, rows_of(G)))

@@ -46,6 +46,12 @@ class HomologicalMethods:
                 "for differential operators use the Weyl algebra or torsion_decomposition"
             )
 
+    @cached_method
+    def _is_split(self: Parent) -> bool:
+        """Tell whether the relations have a right inverse; for most controllable systems that settles all."""
+        backend, R = self._backend, self.relations()
+        return backend.is_domain and R.nrows() < R.ncols() and backend.has_right_inverse(R)
+
     def _syzygy_matrices(self: Any, count: int) -> list[Any]:
         """Return the first matrices of some free resolution, which may be empty."""
         matrices = [self.relations()]
@@ -117,7 +123,9 @@ class HomologicalMethods:
             sage: PresentedModule(D).is_projective(), PresentedModule(t).is_projective()
             (True, False)
         """
-        return self.free_resolution()._splitting() is not None
+        if self._backend.is_domain and not self.rank():
+            return self.is_zero()
+        return self._is_split() or self.free_resolution()._splitting() is not None
 
     def projective_dimension(self: Any) -> int:
         r"""
@@ -150,7 +158,7 @@ class HomologicalMethods:
         r, backend = natural_number(r, "r"), self._backend
         if r == 0:
             return self.submodule(identity(backend.ring, self.ngens()))
-        if r > len(backend.generators):
+        if r > len(backend.generators) or self._is_split():
             return self.submodule([])
         return self._small_submodule(grade_generators(backend, self._syzygy_matrices(r), r))
 

@@ -5,6 +5,7 @@ Simpler presentations, and bases of free modules
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from math import inf
 from typing import Any, NamedTuple
 
@@ -20,8 +21,11 @@ from ..linear.matrices import (
     without_zero_rows,
     zero,
 )
-from ..plural.process import OutOfTime, tidying
+from ..plural.process import OutOfTime, allowance, tidying
 from .hom import ansatz
+
+# Singular's time for finding the next simpler presentation; the Gröbner bases of some columns can be enormous.
+_SECONDS_A_STEP = 3
 
 
 class Change(NamedTuple):
@@ -148,10 +152,9 @@ def simplified(backend: Backend, R: Any, swell: float = 2) -> Change:
     while change.relations.nrows():
         if _unit_place(backend, change.relations) is None:
             change = change._replace(relations=short_rows(backend, change.relations))
-        try:
+        following = None
+        with suppress(OutOfTime), allowance(swell if swell == inf else _SECONDS_A_STEP):
             following = next(_steps(backend, change, swell), None)
-        except OutOfTime:
-            break
         if following is None:
             break
         change = following

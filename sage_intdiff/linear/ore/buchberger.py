@@ -9,9 +9,11 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
+from contextlib import suppress
+from functools import lru_cache, partial
 from heapq import heappop, heappush
 from itertools import count
+from math import inf
 from operator import le, sub
 from typing import NamedTuple
 
@@ -19,9 +21,12 @@ from sage.structure.element import Element, Matrix
 
 from ...algebra.bands import accumulate
 from ...plural.notation import Terms
-from ..matrices import from_rows, rows_of
+from ..matrices import from_rows, identity, rows_of, without_redundant
 from .base import OreBackend
 from .schreyer import resolution_by_kernels
+
+# The work, in sizes of coefficients, that any basis may take which only tidies an answer.
+_LEAST_TIDYING = 10_000
 
 Power = tuple[int, ...]
 #: A row, as its coefficients by exponents and position. The positions of its cofactors are negative.
@@ -74,33 +79,60 @@ def _lcm(first: Power, second: Power) -> Power:
     return tuple(map(max, first, second))
 
 
-class _Basis:
-    """A Gröbner basis of monic rows by their leading terms, and the cofactors of the rows that ``vanished``."""
+class _TooLarge(Exception):
+    """A basis that only tidies has taken too much work."""
 
-    def __init__(self, actions: Sequence[Action], rows: Iterable[Sparse]) -> None:
-        self._actions = actions
+
+class _Basis:
+    """
+    A Gröbner basis by its leading terms, and the cofactors of the rows that ``vanished``.
+
+    Rows are kept free of denominators and common factors, so that sums and derivatives need no gcd.
+    """
+
+    def __init__(self, backend: FieldBackend, rows: Iterable[Sparse], most_work: float = inf) -> None:
+        self._backend, self._most_work, self.work = backend, most_work, 0
         self.members: dict[tuple[Power, int], Multiples] = {}
         self.vanished: list[Sparse] = []
         self._queue: list[tuple[tuple[int, Power, int], int, Callable[[], Sparse]]] = []
         self._arrivals = count()
         for row in rows:
-            self._enqueue(_highest(row) or ((), 0), row.copy)
+            self._enqueue(_highest(row) or ((), 0), self._primitive(row).copy)
         while self._queue:
-            self._insert(self.remainder(heappop(self._queue)[2]()))
+            row = heappop(self._queue)[2]()
+            while (lead := _highest(row)) and (multiple := self._reducer(*lead)):
+                row = self._cancelled(row, multiple, lead)
+            self._insert(row)
 
     def _enqueue(self, term: tuple[Power, int], row: Callable[[], Sparse]) -> None:
         heappush(self._queue, (order_key(*term), next(self._arrivals), row))
 
+    def _primitive(self, row: Sparse) -> Sparse:
+        self.work += sum(map(self._backend.size, row.values()))
+        if self.work > self._most_work:
+            raise _TooLarge
+        return row and dict(zip(row, self._backend.primitive(list(row.values()))))
+
+    def _cancelled(self, row: Sparse, other: Sparse, term: tuple[Power, int]) -> Sparse:
+        a, b = self._backend.primitive([other[term], -row[term]])
+        return self._primitive(
+            accumulate({x: a * c for x, c in row.items()}, ((x, b * c) for x, c in other.items()))
+        )
+
     def _divisor(self, power: Power, position: int) -> Power | None:
         return next((m for m, j in self.members if j == position and all(map(le, m, power))), None)
+
+    def _reducer(self, power: Power, position: int) -> Sparse:
+        """Return a multiple of a member with this leading term, or else the zero row."""
+        divisor = self._divisor(power, position)
+        return {} if divisor is None else self.members[divisor, position][tuple(map(sub, power, divisor))]
 
     def remainder(self, row: Sparse, kept: tuple[Power, int] | None = None) -> Sparse:
         """Reduce all terms of a row, except the one that is ``kept``."""
         row = dict(row)
         while term := _highest(x for x in row if x != kept and self._divisor(*x) is not None):
-            (power, position), c = term, -row[term]
-            divisor = self._divisor(*term) or ()
-            multiple = self.members[divisor, position][tuple(map(sub, power, divisor))]
+            multiple = self._reducer(*term)
+            c = -row[term] / multiple[term]
             accumulate(row, ((x, c * d) for x, d in multiple.items()))
         return row
 
@@ -109,25 +141,24 @@ class _Basis:
         if lead is None:
             self.vanished += [row] if row else []
             return
-        (power, position), inverse = lead, ~row[lead]
+        power, position = lead
         for other in [m for m, j in self.members if j == position]:
             if all(map(le, power, other)):
                 self._enqueue((other, position), self.members.pop((other, position)).row.copy)
             else:
-                self._enqueue((_lcm(power, other), position), self._pair(power, other, position))
-        self.members[lead] = Multiples(self._actions, {term: inverse * c for term, c in row.items()})
+                self._enqueue((_lcm(power, other), position), partial(self._pair, power, other, position))
+        self.members[lead] = Multiples(self._backend.actions, row)
 
-    def _pair(self, first: Power, second: Power, position: int) -> Callable[[], Sparse]:
-        def difference() -> Sparse:
-            top, leads = _lcm(first, second), [m for m, j in self.members if j == position]
-            between = (m for m in leads if all(map(le, m, top)))
-            chained = any(_lcm(first, m) != top != _lcm(second, m) for m in between)
-            if chained or first not in leads or second not in leads:
-                return {}
-            a, b = (self.members[m, position][tuple(map(sub, top, m))] for m in (first, second))
-            return accumulate(dict(a), ((term, -c) for term, c in b.items()))
-
-        return difference
+    def _pair(self, first: Power, second: Power, position: int) -> Sparse:
+        """Return the S-polynomial of two members, unless one has left or a chain of smaller pairs joins them."""
+        top, leads = _lcm(first, second), [m for m, j in self.members if j == position]
+        between = (m for m in leads if all(map(le, m, top)))
+        if not {first, second} <= set(leads) or any(
+            _lcm(first, m) != top != _lcm(second, m) for m in between
+        ):
+            return {}
+        a, b = (self.members[m, position][tuple(map(sub, top, m))] for m in (first, second))
+        return self._cancelled(a, b, (top, position))
 
     def reduced(self) -> list[Sparse]:
         """Return the rows of the reduced basis, lowest first."""
@@ -153,6 +184,14 @@ class FieldBackend(OreBackend):
     def cleared(self, coefficients: Sequence[Element]) -> Element:
         """Return a factor that frees some coefficients of denominators, and leaves the first one positive."""
 
+    @abstractmethod
+    def primitive(self, coefficients: Sequence[Element]) -> list[Element]:
+        """Return the multiples of some nonzero coefficients by one factor that are coprime polynomials."""
+
+    @abstractmethod
+    def size(self, c: Element) -> int:
+        """Return the size of a coefficient, in terms with short numbers."""
+
     def _sparse(self, row: Sequence[Element]) -> Sparse:
         return {(power, j): c for j, a in enumerate(row) for power, c in self.terms(a).items()}
 
@@ -164,7 +203,7 @@ class FieldBackend(OreBackend):
         sparse = list(map(self._sparse, rows))
         for i, row in enumerate(sparse if cofactors else []):
             row[origin, ~i] = one
-        return _Basis(self.actions, sparse)
+        return _Basis(self, sparse)
 
     def _basis(self, R: Matrix, cofactors: bool = False) -> _Basis:
         return self._basis_of(tuple(map(tuple, rows_of(R))), cofactors)
@@ -193,10 +232,38 @@ class FieldBackend(OreBackend):
     def other_generators(self, R: Matrix) -> Matrix:
         return self._without_denominators(self.from_terms(R.ncols(), self.basis(R)))
 
-    def left_kernel(self, R: Matrix) -> Matrix:
-        return self.pruned(
-            self.other_generators(self._cofactor_matrix(self._basis(R, True).vanished, R.nrows()))
+    def _small_basis(self, rows: Sequence[Sparse], finding: int = 0) -> _Basis:
+        return _Basis(
+            self,
+            rows,
+            _LEAST_TIDYING + 4 * (finding + sum(self.size(c) for row in rows for c in row.values())),
         )
+
+    def pruned(self, G: Matrix, modulo: Matrix | None = None) -> Matrix:
+        given = [] if modulo is None else rows_of(modulo)
+        zero = self.normal_forms(from_rows(self.ring, G.ncols(), given), rows_of(G))
+
+        def generated(row: list[Element], others: list[list[Element]]) -> bool:
+            with suppress(_TooLarge):
+                return not self._small_basis(list(map(self._sparse, others + given))).remainder(
+                    self._sparse(row)
+                )
+            return False
+
+        rows = [row for row, remainder in zip(rows_of(G), zero) if any(remainder)]
+        return from_rows(self.ring, G.ncols(), without_redundant(rows, generated, 1))
+
+    def left_kernel(self, R: Matrix) -> Matrix:
+        found, size = self._basis(R, True), R.nrows()
+        rows = [{(power, ~j): c for (power, j), c in row.items()} for row in found.vanished]
+        with suppress(_TooLarge):
+            rows = self._small_basis(rows, found.work).reduced()
+        K = self._without_denominators(self.from_terms(size, [self._dense(x, range(size)) for x in rows]))
+        return K if len(rows) == size - len({j for _, j in found.members}) else self.pruned(K)
+
+    def has_right_inverse(self, R: Matrix) -> bool:
+        other = self.opposite()
+        return other.contains(self._mirrored(R), identity(other.ring, R.nrows()))
 
     def solve_left(self, A: Matrix, Y: Matrix) -> Matrix | None:
         if not self.contains(A, Y):

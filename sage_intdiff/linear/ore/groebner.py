@@ -6,17 +6,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import combinations_with_replacement, product
+from itertools import product
 from math import comb
 from typing import Any
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.structure.element import Matrix
 
 from ...plural.algebra import GAlgebra, Relations, reversed_terms
 from ...plural.notation import Terms
 from ...plural.process import tidying
 from ...plural.pruning import irredundant
-from ..matrices import rows_of, submatrix
+from ..matrices import identity, rows_of, submatrix
 from .base import OreBackend, Role, exponents_up_to
 from .schreyer import resolution_by_kernels
 
@@ -126,7 +127,7 @@ class GroebnerBackend(OreBackend):
         rows = self.algebra.syzygies(self.term_rows(rows_of(R)), R.ncols())
         return self.from_terms(R.nrows(), list(map(self._signed, rows)))
 
-    def kernel_modulo(self, G: Any, R: Any, prune: bool = True) -> Any:
+    def kernel_modulo(self, G: Matrix, R: Matrix, prune: bool = True) -> Matrix:
         rows = self.algebra.syzygies(self.term_rows(rows_of(G) + rows_of(R)), R.ncols(), prune, G.nrows())
         return self.from_terms(G.nrows(), list(map(self._signed, rows)))
 
@@ -143,7 +144,13 @@ class GroebnerBackend(OreBackend):
         X = self.algebra.opposite().lift(self._opposite_rows(A), self._opposite_rows(Y), A.nrows())
         return None if X is None else self._from_opposite(A.ncols(), X)
 
-    def basis(self, R: Any) -> list[list[Terms]]:
+    def has_right_inverse(self, R: Matrix) -> bool:
+        units = self._opposite_rows(identity(self.ring, R.nrows()))
+        return not any(
+            map(any, self.algebra.opposite().normal_forms(self._opposite_rows(R), units, R.nrows()))
+        )
+
+    def basis(self, R: Matrix) -> list[list[Terms]]:
         """Return the reduced Gröbner basis of the rows."""
         return self.algebra.basis(self.term_rows(rows_of(R)), R.ncols())
 
@@ -155,7 +162,7 @@ class GroebnerBackend(OreBackend):
     def normal_forms(self, R: Any, rows: Sequence[Sequence[Any]]) -> list[list[Terms]]:
         return self.algebra.normal_forms(self.term_rows(rows_of(R)), self.term_rows(rows), R.ncols())
 
-    def pruned(self, G: Any, modulo: Any = None) -> Any:
+    def pruned(self, G: Matrix, modulo: Matrix = None) -> Matrix:
         rows, width = self.term_rows(rows_of(G)), G.ncols()
         given = [] if modulo is None else self.term_rows(rows_of(modulo))
         # However short the time is, no row stays that is zero modulo the given ones.

@@ -5,7 +5,7 @@ What linear algebra needs to know of operators over a differential field
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import product
 from math import comb
 from typing import Any
@@ -84,10 +84,21 @@ class CoefficientBackend(FieldBackend):
         generators = tuple(x._replace(amount=(-h)._encoded() if h else None) for x, h in pairs)
         return OperatorRing(self.coefficients, generators)._linear_algebra()
 
+    def size(self, c: Coefficient) -> int:
+        return sum(len(p.exponents()) * (1 + len(str(p.lc())) // 20) for p in c._parts())
+
+    def primitive(self, coefficients: Sequence[Coefficient]) -> list[Coefficient]:
+        tops = over_one_denominator(coefficients)[0]
+        common = tops[0].parent().zero()
+        for p in sorted(tops, key=lambda p: p.degree()):
+            common = common if common and common.is_constant() else p.gcd(common)
+        tops = [p // common for p in tops] if not common.is_constant() else tops
+        content = gcd([QQ(a) for p in tops for c in p.coefficients() for a in c.list()])
+        return [self.coefficients._polynomial(p * ~content) for p in tops]
+
     def cleared(self, coefficients: Sequence[Coefficient]) -> Coefficient:
         field = self.coefficients
-        tops, common = over_one_denominator(coefficients)
-        factor = field._polynomial(common) / field._polynomial(reduce(gcd, tops))
+        factor = self.primitive(coefficients)[0] / coefficients[0]
         # An odd degree in the tangent of a half angle would print with denominators.
         for i in range(len(field._angles)):
             slot = field._slots["angle", i]

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.polydict import ETuple
 from sage.rings.rational_field import QQ
 from sage.structure.element import Expression, FieldElement
 from sage.structure.parent import Parent
@@ -123,13 +124,13 @@ class Coefficient(FieldElement):
     def _encoded(self) -> Encoded:
         atoms = self.parent()._atoms
 
-        def term(power: Any, c: FieldElement) -> tuple[Any, ...]:
+        def term(power: ETuple, c: FieldElement) -> tuple[object, ...]:
             coordinates = tuple((int(x.numerator()), int(x.denominator())) for x in map(QQ, c.list()))
             return tuple((atoms[i], int(k)) for i, k in power.sparse_iter()), coordinates
 
         return tuple(tuple(sorted(term(*item) for item in p.dict().items())) for p in self._parts())
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return stored("coefficient", self.parent(), self._encoded())
 
     @classmethod

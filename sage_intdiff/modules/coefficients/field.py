@@ -82,7 +82,9 @@ class DifferentialField(UniqueRepresentation, Field):
     Element = Coefficient
 
     @staticmethod
-    def __classcall_private__(cls: type, variables: Any, generators: Any = (), relations: Any = ()) -> Any:
+    def __classcall_private__(
+        cls: type, variables: object, generators: object = (), relations: object = ()
+    ) -> DifferentialField:
         if not isinstance(variables, Description):
             from ...notation.arguments import symbol_names
 
@@ -115,7 +117,7 @@ class DifferentialField(UniqueRepresentation, Field):
         self._exponents = list(map(self._decoded, description.exponents))
         self._angles = list(map(self._decoded, description.angles))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return stored("differential field", *self._description)
 
     @classmethod
@@ -166,7 +168,7 @@ class DifferentialField(UniqueRepresentation, Field):
         raise ValueError(f"{name} is not in the {self}")
 
     def _decoded(self, encoded: Encoded) -> Coefficient:
-        def term(powers: Any, coordinates: Any) -> Coefficient:
+        def term(powers: Sequence[tuple[Atom, int]], coordinates: Sequence[tuple[int, int]]) -> Coefficient:
             number = sum(QQ(x) * self._numbers.gen() ** k for k, x in enumerate(coordinates))
             return self(number) * self.prod(self._atom(atom) ** k for atom, k in powers)
 
@@ -263,7 +265,7 @@ class DifferentialField(UniqueRepresentation, Field):
         letters = [self._atom(self._atoms[slots[name]]) for name in ring.variable_names()]
         return self.sum(self._from_sage(c) * self.prod(map(pow, letters, m)) for m, c in terms_of(x).items())
 
-    def _element_constructor_(self, x: Any) -> Coefficient:
+    def _element_constructor_(self, x: object) -> Coefficient:
         if not isinstance(x, Expression) and not isinstance(x, str) and is_inexact(x):
             raise TypeError(f"{x} is inexact")
         if isinstance(x, Coefficient):

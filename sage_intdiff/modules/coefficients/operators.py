@@ -109,7 +109,7 @@ class Operator(RingElement):
     def _latex_(self) -> str:
         return written(self._tree(), True)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return stored(
             "field operator", self.parent(), [(power, c._encoded()) for power, c in self._terms.items()]
         )
@@ -162,7 +162,7 @@ class OperatorRing(UniqueRepresentation, Parent):
             return Action(True, lambda c: c._derived(variable))
         return Action(False, lambda c: field._shifted(c, variable, amount))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return stored("field operators", self.base_ring(), list(map(tuple, self._generators)))
 
     @classmethod
@@ -175,7 +175,7 @@ class OperatorRing(UniqueRepresentation, Parent):
     def _latex_(self) -> str:
         return f"{self.base_ring()._latex_()}[{', '.join(map(latex_variable_name, self.variable_names()))}]"
 
-    def _element_constructor_(self, x: Any) -> Operator:
+    def _element_constructor_(self, x: object) -> Operator:
         c = self.base_ring()(x)
         return self.element_class(self, {(0,) * self.ngens(): c} if c else {})
 

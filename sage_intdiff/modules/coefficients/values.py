@@ -7,7 +7,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
@@ -38,7 +38,10 @@ def no_doubts() -> Iterator[None]:
 
 
 def read_together(
-    groups: Sequence[Any], variables: Sequence[str], unknowns: Sequence[str] = (), parameters: Any = None
+    groups: Sequence[object],
+    variables: Sequence[str],
+    unknowns: Sequence[str] = (),
+    parameters: object = None,
 ) -> list[tuple[Sides, ...]]:
     """Read lists of equations. A function that has all variables somewhere needs none elsewhere, as in ``q_x``."""
     from ...notation.several_variables import read_system
@@ -155,5 +158,5 @@ def value_of(field: DifferentialField, node: Node) -> Coefficient:
         return field._jet(*parts[:2], offsets_of(field, node, field._arguments[parts[0]]))
     raise UnsupportedError(
         f"the coefficient {quote(node)} is not supported: it must be rational in the variables, parameters, exp, "
-        "sin, cos and named functions; give it a name, and its derivative as a relation"
+        "sin, cos and named functions; name it as a parameter, or as a function with its derivative in relations="
     )

@@ -75,7 +75,10 @@ def _number_tree(field: DifferentialField, c: Element) -> Node:
         return number(QQ(c))
     from ...constants.subfields import scalar_tree
 
-    return scalar_tree(field._as_algebraic(c))
+    value = field._as_algebraic(c)
+    real, imaginary = value.real(), value.imag()
+    parts = [scalar_tree(real)] if real else []
+    return total(parts + ([product_of([scalar_tree(imaginary), ("constant", "I")])] if imaginary else []))
 
 
 def _polynomial_tree(

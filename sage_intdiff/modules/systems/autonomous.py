@@ -51,7 +51,7 @@ class AutonomousElement(tuple):  # type: ignore[type-arg]
     def _latex_(self) -> str:
         return self._equations(self._name)._latex_()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         from ...linear.stored_matrices import encode_matrix
 
         return stored("autonomous element", self[0], encode_matrix(self._column()), self._name)

@@ -5,7 +5,6 @@ The matrix of a system of equations, and its naming
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from sage.structure.element import Matrix
 
@@ -66,7 +65,12 @@ def _with_derivatives(
 
 
 def matrix_and_naming(
-    equations: Any, unknowns: Any, variables: Any, parameters: Any, relations: Any, rational: bool
+    equations: object,
+    unknowns: object,
+    variables: object,
+    parameters: object,
+    relations: object,
+    rational: bool,
 ) -> tuple[Matrix, Naming]:
     """Read the arguments of ``from_equations``."""
     equations, relations = (list(x) if isinstance(x, Iterator) else x for x in (equations, relations))

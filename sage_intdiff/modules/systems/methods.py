@@ -5,7 +5,7 @@ The methods of a presented module that read and write equations
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sage.structure.element import Element, Expression
 from sage.structure.parent import Parent
@@ -41,12 +41,12 @@ class SystemMethods:
 
     @staticmethod
     def from_equations(
-        equations: Any,
-        unknowns: Any,
-        variables: Any = None,
+        equations: object,
+        unknowns: object,
+        variables: object = None,
         *,
-        parameters: Any = None,
-        relations: Any = (),
+        parameters: object = None,
+        relations: object = (),
         rational: bool = False,
     ) -> PresentedModule:
         r"""
@@ -128,7 +128,7 @@ class SystemMethods:
         """
         return self._names().vanishing(self.relations())
 
-    def autonomous_equations(self: Parent, names: Any = None) -> Equations:
+    def autonomous_equations(self: Parent, names: object = None) -> Equations:
         r"""
         Return the definitions of the autonomous elements, each followed by its own equations.
 
@@ -143,7 +143,7 @@ class SystemMethods:
         return sum((pair._equations(name) for pair, name in zip(found, naming.unknowns)), Equations([]))
 
     def parametrization_equations(
-        self: Parent, injective: bool = False, minimal: bool = False, names: Any = None
+        self: Parent, injective: bool = False, minimal: bool = False, names: object = None
     ) -> Equations:
         r"""
         Return the :meth:`~sage_intdiff.modules.bases.methods.BasisMethods.parametrization` as equations.
@@ -157,7 +157,7 @@ class SystemMethods:
         naming, Q = self._names(), self.parametrization(injective, minimal)
         return naming.defined_by(Q, naming.renamed(Q.ncols(), "xi", names))
 
-    def flat_output_equations(self: Parent, names: Any = None) -> Equations:
+    def flat_output_equations(self: Parent, names: object = None) -> Equations:
         r"""
         Return the definitions of a flat output, and then the unknowns in terms of it.
 

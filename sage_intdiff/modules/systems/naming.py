@@ -5,7 +5,7 @@ What the generators of a module and of its ring are called in the user's equatio
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage.structure.element import Expression, Matrix
 
@@ -40,7 +40,7 @@ class Naming(NamedTuple):
         names = list(field_generators(R.base_ring().base_ring()))
         return cls(tuple(unknowns), (*unknowns, *names, R.base_ring().variable_names()[0]), None)
 
-    def renamed(self, count: int, stem: str, given: Any = None) -> Naming:
+    def renamed(self, count: int, stem: str, given: object = None) -> Naming:
         """Return the naming of ``count`` new functions, by the ``given`` names or by numbers after a stem."""
         if given is None:
             numbered = (f"{stem}{k}" for k in range(1, count + len(self.taken) + 1))
@@ -88,14 +88,12 @@ class Naming(NamedTuple):
     def _tree(self, row: Sequence[Operator], advances: Sequence[Sequence[int]]) -> Node:
         """Write the terms by unknown, those with the highest derivatives first."""
 
-        def order(j: int) -> int:
-            amounts = row[j].parent()._amounts
-            return max((sum(k for k, h in zip(m, amounts) if not h) for m in row[j]._terms), default=0)
+        def order(power: Sequence[int]) -> int:
+            return sum(k for k, amount in zip(power, row[0].parent()._amounts) if not amount)
 
-        places = sorted(range(len(row)), key=order, reverse=True)
-        return total(
-            [scaled(c, self._term(j, m, advances[j])) for j in places for m, c in row[j]._sorted_terms()]
-        )
+        places = sorted(range(len(row)), key=lambda j: -max(map(order, row[j]._terms), default=0))
+        terms = ((j, x) for j in places for x in sorted(row[j]._sorted_terms(), key=lambda x: -order(x[0])))
+        return total([scaled(c, self._term(j, power, advances[j])) for j, (power, c) in terms])
 
     def vanishing(self, R: Matrix) -> Equations:
         """Return the equations that the rows make of the unknowns."""
@@ -108,7 +106,7 @@ class Naming(NamedTuple):
         )
         return Equations(pair for pair in sides if pair[0] != pair[1])
 
-    def row(self, ring: Any, given: str | Expression) -> Matrix:
+    def row(self, ring: object, given: str | Expression) -> Matrix:
         """Read a linear expression in the unknowns."""
         assert self.operators is not None
         tree = read_expression(self.operators.base_ring(), given, self.unknowns)

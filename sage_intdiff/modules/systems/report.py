@@ -7,7 +7,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Union
 
-from sage.rings.infinity import Infinity
+from sage.rings.infinity import Infinity, PlusInfinity
+from sage.structure.element import Matrix
 from sage.structure.sage_object import SageObject
 
 from ...errors import NoSolutionError
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 #: A sentence, and the equations or the lines of text under it.
 Section = tuple[str, Union[Equations, Sequence[str]]]
+
+Degree = Union[int, PlusInfinity, None]
 
 # Longer answers are left to the methods that compute them.
 _MOST_CHARACTERS = 2000
@@ -43,12 +46,17 @@ class SystemReport(SageObject):
     """
 
     def __init__(
-        self, rank: int, degrees: Sequence[Any], flat: bool | None, special: Any, sections: Sequence[Section]
+        self,
+        rank: int,
+        degrees: Sequence[Degree | str],
+        flat: bool | None,
+        special: object,
+        sections: Sequence[Section],
     ) -> None:
         self.rank, self.flat, self.special_values, self._sections = rank, flat, special, list(sections)
         self.controllability_degree, self.autonomy_degree = (Infinity if x == "oo" else x for x in degrees)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         degrees = ["oo" if x is Infinity else x for x in (self.controllability_degree, self.autonomy_degree)]
         return stored(
             "system report", int(self.rank), degrees, self.flat, self.special_values, self._sections
@@ -95,7 +103,7 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
-def _controllability(module: PresentedModule, degree: Any, autonomy: Any) -> Iterator[Section]:
+def _controllability(module: PresentedModule, degree: Degree, autonomy: Degree) -> Iterator[Section]:
     if degree is None:
         yield (
             f"{'Projective' if module.is_projective() else 'Not projective'}; controllability needs a domain",
@@ -119,12 +127,12 @@ def _controllability(module: PresentedModule, degree: Any, autonomy: Any) -> Ite
         yield "Controllable, of infinite degree: projective", []
     else:
         yield (
-            f"Controllable, of degree {degree}: {'reflexive' if degree > 2 else 'not reflexive'}, not projective",
+            f"Controllable, of degree {degree}: {'reflexive' if degree != 2 else 'not reflexive'}, not projective",
             [],
         )
 
 
-def _output(module: PresentedModule, sentence: str, T: Any, method: str) -> Section:
+def _output(module: PresentedModule, sentence: str, T: Matrix, method: str) -> Section:
     if module._naming:
         return _section(sentence, module.flat_output_equations(), "flat_output_equations")
     return _section(sentence, [str(module(T[i : i + 1])) for i in range(T.nrows())], method)
@@ -163,7 +171,7 @@ def report_on(module: PresentedModule) -> SystemReport:
         ),
         (f"Rank {rank}: {_counted(rank, 'free function') if rank else 'no free function'}", []),
         *_controllability(module, *degrees),
-        _flatness(module, flat),
+        *([] if module.is_zero() else [_flatness(module, flat)]),
     ]
     special = None
     return SystemReport(rank, degrees, flat, special, sections)
