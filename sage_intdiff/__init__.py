@@ -12,6 +12,7 @@ except ImportError as error:
 
 from .algebra.ring import IntDiffAlgebra
 from .boundary.problem import BoundaryProblem
+from .equations.exact.fractional.functions import mittag_leffler
 from .equations.exact.series.solutions import SeriesSolutions
 from .equations.matrices import as_equations
 from .equations.solution import IntDiffSolution
@@ -31,14 +32,18 @@ from .linear.functions import (
 from .linear.generators.two import two_generators
 from .modules.bases.jacobson import jacobson_form
 from .modules.calculus import apply_matrix, formal_adjoint
+from .modules.coefficients.field import DifferentialField
 from .modules.presented import PresentedModule
 from .modules.torsion import generalized_inverse, torsion_decomposition
 from .moved import keep_earlier_names
+from .notation.ambiguity import AmbiguityWarning
 from .notation.lists import Equations
 from .solutions.polynomial import PolynomialSolutions, polynomial_solutions
 
 __all__ = [
+    "AmbiguityWarning",
     "BoundaryProblem",
+    "DifferentialField",
     "Equations",
     "IntDiffAlgebra",
     "IntDiffSolution",
@@ -61,6 +66,7 @@ __all__ = [
     "left_inverse",
     "left_kernel",
     "limits",
+    "mittag_leffler",
     "polynomial_solutions",
     "right_inverse",
     "right_kernel",

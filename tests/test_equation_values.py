@@ -7,6 +7,7 @@ from scipy.integrate import quad
 from support import seeds
 
 from sage_intdiff import NoSolutionError, UnsupportedError, intdiff_solve
+from sage_intdiff.equations.exact import methods
 from sage_intdiff.equations.exact.certified import continuation, evaluators
 
 x = QQ(7) / 4
@@ -30,6 +31,12 @@ KNOWN = [
 ]
 
 
+@pytest.fixture
+def without_formulas(monkeypatch):
+    """Leave the closed forms to the exponential polynomials, so that known functions test the other routes."""
+    monkeypatch.setattr(methods, "METHODS", ())
+
+
 @pytest.fixture(params=["ore_algebra", "alone"])
 def certifying(request, monkeypatch):
     if request.param == "alone":
@@ -49,12 +56,17 @@ def assert_value(values, expected):
 
 
 @pytest.mark.parametrize("text, point, expected", KNOWN)
-def test_values_without_a_closed_form(text, point, expected, certifying):
+def test_values_without_a_closed_form(text, point, expected, certifying, without_formulas):
     solution = intdiff_solve(text, "u", "t")
     assert not solution.has_closed_form()
     values = solution.values(point)
     assert values.certified == (certifying and "log" not in text)
     assert_value(values, expected)
+
+
+@pytest.mark.parametrize("text, point, expected", KNOWN)
+def test_values_of_formulas(text, point, expected):
+    assert_value(intdiff_solve(text, "u", "t").values(point), expected)
 
 
 def test_closed_forms_are_certified_to_any_precision(certifying):
@@ -108,7 +120,7 @@ def test_constants_and_parameters_need_values():
         ("t*u = 1", UnsupportedError, "no power series"),
     ],
 )
-def test_values_that_do_not_exist(text, error, cause):
+def test_values_that_do_not_exist(text, error, cause, without_formulas):
     with pytest.raises(error, match=cause):
         intdiff_solve(text, "u", "t").values(2)
 

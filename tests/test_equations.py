@@ -91,11 +91,9 @@ def test_no_solution(text):
 @pytest.mark.parametrize(
     "text",
     [
-        "u'' = t*u",  # Airy's functions
-        "2*t*u = 3*integrate(u(s), s, 0, t)",  # sqrt(t)
-        "t*u = 1",
+        "u'' = sin(t)*u",  # Mathieu's functions
+        "u'' = (t^3 + t)*u",
         "t*u' = 2*u, u(-1) = 1, u(1) = 2",  # two parabolas that meet at 0
-        "u = 1 + integrate(s*u(s), s, 0, t)",  # exp(t^2/2)
     ],
 )
 def test_solutions_outside_the_class_are_not_denied(text):

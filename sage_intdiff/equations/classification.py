@@ -10,11 +10,11 @@ from contextlib import suppress
 from sage.all import QQ, SR, ComplexField, Rational
 
 from ..errors import UnsupportedError
+from ..exponential.translation import with_constant
 from ..notation.printing import quote
 from ..notation.statement import Statement
 from ..notation.symbolic import to_symbolic
 from ..notation.syntax import Node, free_symbols, function_names, split, walk
-from .exact.certified.given_numbers import Number
 
 _WITH_POLES = ("tan", "cot", "sec", "csc", "coth", "csch")
 
@@ -79,7 +79,7 @@ def _check_constants(node: Node, bound: Collection[str]) -> None:
     """Evaluate the constants of a tree, which raises an error if one is infinite or too large."""
     if node[0] in ("pow", "call") and not function_names(node) and not free_symbols(node) & set(bound):
         with suppress(UnsupportedError):
-            Number(node)
+            with_constant(node, lambda field, value: None)
         return
     for child in split(node)[1]:
         _check_constants(child, {*bound, node[1]} if node[0] in ("integral", "at") else bound)

@@ -5,22 +5,37 @@ The answer to a system of equations
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Union
 
-from sage.all import SR, ZZ, latex
+from sage.all import SR, ZZ
+from sage.structure.element import Expression
 from sage.structure.sage_object import SageObject
 
 from ..errors import NoSolutionError, UnsupportedError
 from ..limits import check_limit
 from ..notation.lists import Equations
 from ..notation.symbolic import symbolic_function, to_symbolic
-from ..notation.syntax import Node, deep_recursion
+from ..notation.syntax import deep_recursion
 from ..storage import stored
-from .exact.series.solutions import SeriesSolutions, free_things
+from .exact.series.solutions import SeriesSolutions
 from .values import Values
 
+# The algorithms are imported where they are used, which keeps importing the package quick.
 if TYPE_CHECKING:
-    from .exact.exponential.family import Family
+    from numpy.typing import ArrayLike
+    from sage.plot.graphics import Graphics
+
+    from ..notation.statement import Statement
+    from .display import Display
+    from .member import Member
+    from .numerical.check import Check
+    from .parameters.cases import SpecialCases
+    from .parameters.conditions import Condition
+    from .system import IntDiffSystem
+
+#: Numbers for parameters or free constants, by symbol or by name.
+Numbers = Union[Mapping[str, object], Mapping[Expression, object]]
 
 __all__ = ["IntDiffSolution"]
 
@@ -44,8 +59,8 @@ class IntDiffSolution(SageObject):
     r"""
     What :func:`~sage_intdiff.equations.system.intdiff_solve` finds.
 
-    It has all closed forms, and says whether they are all the solutions. Series, values and a plot are
-    there without a closed form too.
+    It has the closed forms, and says whether they are all the solutions. Values and a plot are there without a
+    closed form too, and the solution can be called on a number or a NumPy array.
 
     EXAMPLES::
 
@@ -55,19 +70,20 @@ class IntDiffSolution(SageObject):
           u(t) = c1*cos(t) + sin(t)
         sage: intdiff_solve("integrate(u(s), s, 0, t) = 1", 'u', 't')
         No solution
-        sage: S = intdiff_solve("u(t) = 1 + integrate(s*u(s), s, 0, t)", 'u', 't'); S
-        No closed form; other solutions may exist: see series(), values() and plot()
-        sage: S.series(6)
-        [1 + 1/2*t^2 + 1/8*t^4 + O(t^6)]
+        sage: u = intdiff_solve("u(t) = 1 + integrate(sin(t*s)*u(s), s, 0, t)", 'u', 't'); u
+        The only solution, unique by Volterra's theorem, has no formula here: see values() and plot()
+        sage: u(1)  # abs tol 1e-10
+        1.5
     """
 
-    def __init__(self, system: Any) -> None:
+    def __init__(self, system: IntDiffSystem) -> None:
         from .exact.answer import Answer
         from .exact.exponential.family import Family
         from .exact.methods import solve
 
         self._system, self._statement = system, system._statement
         self._family = Family(system._statement, system._plan)
+        self._members: dict[tuple[object, ...], Member] = {}
         try:
             self._answer = solve(self._statement, self._family)
         except UnsupportedError:
@@ -75,7 +91,10 @@ class IntDiffSolution(SageObject):
                 raise
             self._answer = Answer(None, False)
 
-    def system(self) -> Any:
+    def _of(self, statement: Statement) -> IntDiffSolution:
+        return self._system._of(statement).solve()
+
+    def system(self) -> IntDiffSystem:
         r"""
         Return the :class:`~sage_intdiff.equations.system.IntDiffSystem` that was solved.
 
@@ -87,6 +106,18 @@ class IntDiffSolution(SageObject):
         """
         return self._system
 
+    def equations(self) -> Equations:
+        r"""
+        Return the equations that were solved, as they were read.
+
+        EXAMPLES::
+
+            sage: from sage_intdiff import *
+            sage: intdiff_solve("u′ + 2u = ∫ u ds", 'u', 't').equations()
+            [u'(t) + 2*u(t) = integrate(u(s), s, 0, t)]
+        """
+        return self._system.equations()
+
     def has_closed_form(self) -> bool:
         r"""
         Tell whether some solution has a closed form, so that :meth:`expressions` returns it.
@@ -94,7 +125,7 @@ class IntDiffSolution(SageObject):
         EXAMPLES::
 
             sage: from sage_intdiff import *
-            sage: intdiff_solve("u' = t*u, u(0) = 1", 'u', 't').has_closed_form()
+            sage: intdiff_solve("u'' = sin(t)*u", 'u', 't').has_closed_form()
             False
         """
         return self._answer.trees is not None
@@ -112,11 +143,6 @@ class IntDiffSolution(SageObject):
             sage: intdiff_solve("u'' = -u", 'u', 't').is_complete()
             True
 
-        Here `\sqrt{t}` is a solution too::
-
-            sage: S = intdiff_solve("2*t*u(t) = 3*integrate(u(s), s, 0, t)", 'u', 't')
-            sage: S.expressions(), S.is_complete()
-            ([0], False)
         """
         return self._answer.complete
 
@@ -132,6 +158,23 @@ class IntDiffSolution(SageObject):
         """
         return self.is_complete() and not self.has_closed_form()
 
+    def is_unique(self) -> bool:
+        r"""
+        Tell whether it is proved that there is exactly one solution, with or without a closed form.
+
+        EXAMPLES::
+
+            sage: from sage_intdiff import *
+            sage: intdiff_solve("u(t) = 1 + integrate(sin(t*s)*u(s), s, 0, t)", 'u', 't').is_unique()
+            True
+        """
+        from .numerical.uniqueness import has_unique_solution
+
+        answer = self._answer
+        if answer.complete:
+            return self.has_closed_form() and not (answer.constants or answer.functions or answer.conditions)
+        return has_unique_solution(self._statement)
+
     def __bool__(self) -> bool:
         return not self.is_empty()
 
@@ -142,7 +185,7 @@ class IntDiffSolution(SageObject):
         EXAMPLES::
 
             sage: from sage_intdiff import *
-            sage: [intdiff_solve(text, 'u', 't').status() for text in ("u' = u", "u' = t*u", "t*u(0) = 1")]
+            sage: [intdiff_solve(text, 'u', 't').status() for text in ("u' = u", "u'' = sin(t)*u", "t*u(0) = 1")]
             ['all solutions', 'others may exist', 'no solution']
         """
         return (
@@ -153,7 +196,7 @@ class IntDiffSolution(SageObject):
             else "others may exist"
         )
 
-    def expressions(self) -> list[Any]:
+    def expressions(self) -> list[Expression]:
         r"""
         Return one symbolic expression for each unknown: the closed forms, with free constants and functions.
 
@@ -170,12 +213,29 @@ class IntDiffSolution(SageObject):
         if self.is_empty():
             raise NoSolutionError("the system has no solution")
         if self._answer.trees is None:
-            raise UnsupportedError(
-                "no solution is a sum of polynomials times exponentials, sines and cosines; "
-                "others may exist: see series(), values() and plot()"
-            )
+            raise UnsupportedError("no closed form was found; solutions may exist: see values() and plot()")
         with deep_recursion():
             return [to_symbolic(tree, self._statement.functions) for tree in self._answer.trees]
+
+    def numerical_approx(self, prec: int | None = None, digits: int | None = None) -> list[Expression]:
+        r"""
+        Return the :meth:`expressions` with decimal numbers, by default of 6 digits. ``n`` is short for this.
+
+        EXAMPLES::
+
+            sage: from sage_intdiff import *
+            sage: intdiff_solve("u'' + 2*u = 0, u(0) = 0, u(1) = 1", 'u', 't').n(digits=4)
+            [1.012*sin(1.414*t)]
+        """
+        from .abbreviations import with_decimals
+
+        if digits is None:
+            digits = 6 if prec is None else checked_count(prec, "the precision", 4) * 3 // 10
+        return [
+            with_decimals(x, checked_count(digits, "the number of digits", 1)) for x in self.expressions()
+        ]
+
+    n = numerical_approx
 
     def constants(self) -> list[Any]:
         r"""
@@ -218,7 +278,7 @@ class IntDiffSolution(SageObject):
         """
         return self._answer.conditions
 
-    def subs(self, values: Mapping[Any, Any] | None = None, **named: Any) -> IntDiffSolution:
+    def subs(self, values: Numbers | None = None, **named: object) -> IntDiffSolution:
         r"""
         Solve again with numbers for parameters. This is right for special values too, unlike substitution.
 
@@ -230,6 +290,37 @@ class IntDiffSolution(SageObject):
             ([-1/(k - 1)], No solution)
         """
         return IntDiffSolution(self._system.subs(values, **named))
+
+    @cached_property
+    def _exclusions(self) -> list[Condition]:
+        if not self._statement.parameters():
+            return []
+        from .parameters.exclusions import excluded
+
+        return excluded(self._statement, self._answer)
+
+    def special_cases(self) -> SpecialCases:
+        r"""
+        Return the :class:`~sage_intdiff.equations.parameters.cases.SpecialCases`: the solutions at the values of
+        the parameters that this answer excludes, and at those that they exclude.
+
+        EXAMPLES::
+
+            sage: from sage_intdiff import *
+            sage: S = intdiff_solve("u(t) = a + t + k*integrate(t*s*u(s), s, 0, 1)", 'u', 't')
+            sage: S.special_cases()
+            If k = 3:
+              No solution for generic a
+              provided that 3*a != -2
+            If a = -2/3, k = 3:
+              All solutions, for any constant c1:
+                u(t) = c1*t - 2/3
+        """
+        from .parameters.cases import SpecialCases
+
+        if self._statement.parameters() and not self.is_complete() and not self.has_closed_form():
+            raise UnsupportedError("special cases need a closed form; see eigenvalues() of the system")
+        return SpecialCases(self)
 
     def series(self, order: Any = 6) -> list[Any]:
         r"""
@@ -247,53 +338,74 @@ class IntDiffSolution(SageObject):
         return self._series_solutions(checked_count(order, "the order of the series", 0)).series()
 
     def _series_solutions(self, order: int) -> SeriesSolutions:
-        return SeriesSolutions(self._system, order, self._family.expansion(order))
+        from .taylor_series import expansion
 
-    def _specialized(self, numbers: dict[str, Any]) -> tuple[Family, dict[str, Node]]:
-        """Put in the numbers that are for parameters, and return the others as trees."""
+        return SeriesSolutions(self._system, order, expansion(self._family, self._answer, order))
+
+    def _member(self, numbers: Mapping[str, object]) -> Member:
+        """Return the one solution that has these numbers for its parameters, or for its free constants."""
         from ..notation.statement import read_number
+        from .member import Member
 
+        trees = {name: read_number(x, f"the value of {name}") for name, x in numbers.items()}
         parameters = {name: numbers[name] for name in self._statement.parameters() if name in numbers}
-        constants = {
-            name: read_number(x, f"the value of {name}")
-            for name, x in numbers.items()
-            if name not in parameters
-        }
-        if parameters and constants:
+        if parameters and len(parameters) < len(numbers):
             raise ValueError("the free constants depend on the parameters: put those in first, with subs()")
-        return (self.subs(parameters) if parameters else self)._family, constants
+        key = tuple(sorted(trees.items()))
+        if key not in self._members:
+            member = (
+                self.subs(parameters)._member({}) if parameters else Member(self._family, self._answer, trees)
+            )
+            self._members = {key: member}
+        return self._members[key]
 
     def values(
-        self, point: Any, numbers: Mapping[Any, Any] | None = None, digits: Any = 15, **named: Any
+        self, point: object, numbers: Numbers | None = None, digits: int = 15, **named: object
     ) -> Values:
         r"""
         Return the :class:`~sage_intdiff.equations.values.Values` of the unknowns at a point.
 
-        Closed forms give certified values. Other solutions do if ore_algebra is installed and the
-        coefficients are algebraic numbers.
+        Closed forms without integrals give certified values. So do other solutions of equations with algebraic
+        polynomial coefficients, if ore_algebra is installed. All others come with an estimate of their error.
 
         INPUT:
 
-        - ``point`` -- a number
-        - ``numbers``, or keywords -- values of the parameters, or of the free constants of :meth:`series`
+        - ``point`` -- a number, or a ball
+        - ``numbers``, or keywords -- values of the parameters, or of the free constants of the closed forms or
+          of :meth:`series`
         - ``digits`` -- the number of significant digits to aim for
 
         EXAMPLES::
 
             sage: from sage_intdiff import *
-            sage: S = intdiff_solve("u(t) = 1 + integrate(s*u(s), s, 0, t)", 'u', 't')
-            sage: S.values(2)  # optional - ore_algebra
+            sage: intdiff_solve("u(t) = 1 + integrate(s*u(s), s, 0, t)", 'u', 't').values(2)
             ([7.38905609893065 +/- ...]) certified
             sage: intdiff_solve("u' = k*u, u(0) = 1", 'u', 't').values(1, k=0)
             (1.0000000000...) certified
+            sage: intdiff_solve("u(t) = 1 + integrate(sin(t*s)*u(s), s, 0, t)", 'u', 't').values(1, digits=8)
+            (1.5) uncertified
         """
-        from ..notation.statement import read_number
+        from .exact.certified.given_numbers import Number
 
-        precision = int(checked_count(digits, "the number of digits", 1) * 3.3220) + 4
-        family, constants = self._specialized(by_name(numbers, named))
-        return family.values(read_number(point, "the point"), precision, constants)
+        digits = checked_count(digits, "the number of digits", 1)
+        return self._member(by_name(numbers, named)).values(Number.read(point, "the point"), digits)
 
-    def plot(self, *interval: Any, **options: Any) -> Any:
+    def __call__(self, points: ArrayLike, numbers: Numbers | None = None, **named: object) -> ArrayLike:
+        r"""
+        Return floating-point values at a real number or an array, in its shape; for a system, a row for each unknown.
+
+        Keywords are numbers as in :meth:`values`.
+
+        EXAMPLES::
+
+            sage: from sage_intdiff import *
+            sage: intdiff_solve("u' = v, v' = 0, u(0) = 1, v(0) = 2", 'u, v', 't')([0, 1, 2])
+            array([[1., 3., 5.],
+                   [2., 2., 2.]])
+        """
+        return self._member(by_name(numbers, named))(points)
+
+    def plot(self, *interval: object, **options: object) -> Graphics:
         r"""
         Return the graphs of the unknowns.
 
@@ -306,50 +418,56 @@ class IntDiffSolution(SageObject):
             sage: intdiff_solve("u'' = t*u, u(0) = 1, u'(0) = 0", 'u', 't').plot(-10, 1)
             Graphics object consisting of 1 graphics primitive
         """
-        from .plotting import graph
-
         if not interval and {"xmin", "xmax"} <= options.keys():
             interval = (options.pop("xmin"), options.pop("xmax"))
         parameters = self._statement.parameters()
         names = [name for name in options if name in parameters or name[1:].rstrip("_").isdigit()]
-        family, constants = self._specialized({name: options.pop(name) for name in names})
-        return graph(family, interval, constants, options)
+        return self._member({name: options.pop(name) for name in names}).graph(interval, options)
 
-    def _equations(self) -> Equations:
-        variable = ("symbol", self._statement.variable)
-        sides = zip(
-            (("function", name, 0, variable) for name in self._statement.unknowns), self._answer.trees or ()
-        )
-        return Equations(sides, self._statement.functions)
+    def check(self, numbers: Numbers | None = None, **named: object) -> Check:
+        r"""
+        Put the answer into the equations as they were written, by quadrature, and return the
+        :class:`~sage_intdiff.equations.numerical.check.Check` with its residual.
 
-    def _heading(self) -> str:
-        family, parameters = self._answer, self._statement.parameters()
-        generic = f"for generic {', '.join(parameters)}" if parameters else ""
+        Keywords are values as in :meth:`subs`. What stays free in a formula gets a sample value.
+
+        EXAMPLES::
+
+            sage: from sage_intdiff import *
+            sage: result = intdiff_solve("u(t) = t + k*integrate(t*s*u(s), s, 0, 1)", 'u', 't').check()
+            sage: result.passed, result.residual < 1e-12
+            (True, True)
+        """
+        from .exact.methods import solve
+        from .exact.verification import checked
+
+        if values := by_name(numbers, named):
+            return self.subs(values).check()
         if self.is_empty():
-            return f"No solution {generic}".strip()
-        if not self.has_closed_form():
-            return "No closed form; other solutions may exist: see series(), values() and plot()"
-        free = free_things(family.constants, family.functions)
-        if self.is_complete():
-            heading = "All solutions" if free or family.conditions else "The only solution"
-            return f"{heading} {generic}".strip() + free + ":"
-        return f"Closed forms {generic}".strip() + free + " (other solutions may exist):"
+            raise NoSolutionError("the system has no solution, so there is nothing to check")
+        if self.has_closed_form():
+            return checked(self._statement, self._answer, solve)
+        return self._system.numerical_solution().check()
+
+    @cached_property
+    def _display(self) -> Display:
+        from .display import Display
+        from .parameters.exclusions import shown
+
+        excluded = shown(self._exclusions)
+        return Display(
+            self._statement, self._answer, excluded, not self.has_closed_form() and self.is_unique()
+        )
 
     def _repr_(self) -> str:
-        provided = [f"provided that {', '.join(self.conditions().lines())}"] if self.conditions() else []
-        return "\n".join([self._heading(), *(f"  {line}" for line in self._equations().lines()), *provided])
+        return self._display.text()
 
     def _latex_(self) -> str:
-        if not self.has_closed_form():
-            verdict = "no solution" if self.is_empty() else "no closed form; other solutions may exist"
-            return rf"\text{{{verdict}}}"
-        text = str(latex(self._equations()))
-        text += rf" \quad \text{{if }} {latex(self.conditions())}" if self.conditions() else ""
-        return text + ("" if self.is_complete() else r" \quad \text{(other solutions may exist)}")
+        return self._display.latex()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return stored("solution", self._system)
 
     @classmethod
-    def _from_stored(cls, system: Any) -> IntDiffSolution:
+    def _from_stored(cls, system: IntDiffSystem) -> IntDiffSolution:
         return cls(system)

@@ -8,42 +8,47 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from sage.all import SR, latex, vector
+from sage.all import SR, vector
 from sage.structure.sage_object import SageObject
 
 from ..errors import UnsupportedError
-from ..notation.lists import Equations
+from ..notation.lists import Equations, aligned
 from ..notation.symbolic import to_symbolic
-from ..notation.syntax import deep_recursion, free_symbols, function_names
+from ..notation.syntax import ZERO, deep_recursion, free_symbols, function_names
 from ..solutions.polynomial import PolynomialSolutions
 from ..storage import stored
 from .exact.series.solutions import SeriesSolutions
 from .solution import IntDiffSolution, by_name, checked_count
+from .spectral import SpectralMethods
 
 # The algorithms are imported where they are used, which keeps importing the package quick.
 if TYPE_CHECKING:
     from ..notation.statement import Statement
     from .normal_form.problem import Problem
+    from .numerical.solution import NumericalSolution
 
 __all__ = ["IntDiffSystem", "intdiff_solve"]
 
 T = TypeVar("T")
 
 
-class IntDiffSystem(SageObject):
+class IntDiffSystem(SageObject, SpectralMethods):
     r"""
     A system of linear equations with derivatives, integrals and point conditions.
 
     INPUT:
 
     - ``equations`` -- a symbolic equation or a text, or a list of them; one text may hold several equations.
-      An expression alone is set to 0
-    - ``unknowns`` -- a function ``u``, an applied function ``u(t)`` or a name, or a list of them
+      An expression alone is set to 0. Text may be plain, LaTeX, or that of another system: see :doc:`notation`
+    - ``unknowns`` -- a function ``u``, an applied function ``u(t)`` or a name, or a list of them; they may be
+      left out if the equations make them plain
     - ``variable`` -- a symbol or a name; by default the argument of the unknowns
     - ``inputs`` -- the names of given functions that a text writes without an argument. Any other function
       that is no unknown is an input too, and any other symbol is a parameter
     - ``base_point`` -- where series are taken and the operator ``I`` starts; by default the constant limit of
       the first Volterra integral, or else 0 or the first point of the problem
+    - ``parameters`` -- names that are parameters whatever else they could mean, such as ``E`` and ``I``
+    - ``history`` -- for equations with delays, the unknowns before the start: an expression for each
 
     Answers with parameters hold for generic values.
 
@@ -69,12 +74,21 @@ class IntDiffSystem(SageObject):
     """
 
     def __init__(
-        self, equations: Any, unknowns: Any, variable: Any = None, inputs: Any = None, base_point: Any = None
+        self,
+        equations: object,
+        unknowns: object = None,
+        variable: object = None,
+        inputs: object = None,
+        base_point: object = None,
+        parameters: object = None,
+        history: object = None,
     ) -> None:
         from ..notation.statement import read_statement
 
         with deep_recursion():
-            self._start(read_statement(equations, unknowns, variable, inputs, base_point))
+            self._start(
+                read_statement(equations, unknowns, variable, inputs, base_point, parameters, history)
+            )
 
     def _start(self, statement: Statement) -> None:
         from ..constants.field import Plan
@@ -182,7 +196,9 @@ class IntDiffSystem(SageObject):
             sage: IntDiffSystem("u(t) = integrate(u(s), s, t, 1)", 'u', 't').base_point()
             1
         """
-        return self._problem.field.symbolic(self._problem.base)
+        from .normal_form.problem import base_point
+
+        return base_point(self._statement)
 
     def subs(self, values: Mapping[Any, Any] | None = None, **named: Any) -> IntDiffSystem:
         r"""
@@ -280,7 +296,7 @@ class IntDiffSystem(SageObject):
             [v''(t) + v(t) = f''(t), v(0) = f(0)]
         """
         from ..notation.statement import read_functions
-        from .exact.consequences import eliminated
+        from .exact.consequences import elimination
 
         statement = self._statement
         names = list(read_functions(unknowns, {}, "unknown"))
@@ -291,7 +307,7 @@ class IntDiffSystem(SageObject):
                 )
         if not names:
             return self.equations()
-        return Equations(self._run(lambda problem: eliminated(problem, names)), statement.functions)
+        return self._run(lambda problem: elimination(problem, names))
 
     def differential_system(self) -> Equations:
         r"""
@@ -325,9 +341,12 @@ class IntDiffSystem(SageObject):
 
         return self._run(polynomial_solutions_of, cleared=self._problem.has_given())
 
-    def series_solutions(self, order: Any = 6) -> SeriesSolutions:
+    def series_solutions(self, order: int = 6, generalized: bool = False) -> SeriesSolutions:
         r"""
         Return the :class:`~sage_intdiff.equations.exact.series.solutions.SeriesSolutions` below an order.
+
+        These are power series, unless ``generalized`` is true or the equations have terms without one. Then they
+        take fractional exponents and logarithms too.
 
         With values or integrals of the unknowns away from the base point, these are the series of the closed
         forms. If that leaves solutions out, the coefficients are numerical.
@@ -340,12 +359,21 @@ class IntDiffSystem(SageObject):
               u(t) = 1/3 - 1/14*t^2 + O(t^4)
         """
         from .exact.series.expansions import formal_expansion
+        from .exact.series.formulas import series_of
+        from .numerical.ranges import fixed_points
 
         order = checked_count(order, "the order of the series", 0)
-        if self._problem.distant():
-            return self.solve()._series_solutions(order)
+        try:
+            if self._problem.distant():
+                return self.solve()._series_solutions(order)
+            if not generalized:
+                plain = self._run(lambda problem: formal_expansion(problem, order), self._problem.has_given())
+                return SeriesSolutions(self, order, plain)
+        except UnsupportedError:
+            if not self._statement.parameters() and len(fixed_points(self._statement)) > 1:
+                return self.solve()._series_solutions(order)
         return SeriesSolutions(
-            self, order, self._run(lambda p: formal_expansion(p, order), self._problem.has_given())
+            self, order, series_of(self._statement, None, order, self.base_point()), generalized
         )
 
     def solve(self) -> IntDiffSolution:
@@ -360,17 +388,55 @@ class IntDiffSystem(SageObject):
         """
         return IntDiffSolution(self)
 
+    def numerical_solution(
+        self, a: object = None, b: object = None, digits: int = 12, history: object = None
+    ) -> NumericalSolution:
+        r"""
+        Return the :class:`~sage_intdiff.equations.numerical.solution.NumericalSolution` from ``a`` to ``b``.
+
+        INPUT:
+
+        - ``a``, ``b`` -- real numbers, or infinite; by default the ends of the problem's interval
+        - ``digits`` -- the number of digits to aim for
+        - ``history`` -- for delays, as for the system
+
+        EXAMPLES::
+
+            sage: from sage_intdiff import *
+            sage: u = IntDiffSystem("u'(t) = -u(t - 1)", 'u', 't').numerical_solution(0, 3, history=1)
+            sage: u(2), u.error_estimate() < 1e-12  # abs tol 1e-12
+            (-0.5, True)
+        """
+        from ..notation.statement import read_number, with_history
+        from .member import require_numbers
+        from .numerical.solution import numerical_solution
+
+        with deep_recursion():
+            statement = self._statement if history is None else with_history(self._statement, history)
+            require_numbers(statement)
+            low, high = [
+                None if end is None else read_number(end, "an end of the interval") for end in (a, b)
+            ]
+            return numerical_solution(statement, low, high, checked_count(digits, "the number of digits", 1))
+
+    def _lines(self, typeset: bool) -> list[str]:
+        from ..notation.ranges import stated_lines
+        from .numerical.ranges import history_start
+
+        statement = self._statement
+        return stated_lines(statement, history_start(statement) if statement.history else ZERO, typeset)
+
     def _repr_(self) -> str:
         heading = f"Integro-differential system in {', '.join(map(str, self.unknowns()))}:"
-        return "\n  ".join([heading, *self.equations().lines()])
+        return "\n  ".join([heading, *self._lines(False)])
 
     def _latex_(self) -> str:
-        return str(latex(self.equations()))
+        return aligned(self._lines(True))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, IntDiffSystem):
             return NotImplemented
-        return self._statement.encoded() == other._statement.encoded()
+        return self._statement.key() == other._statement.key()
 
     def __hash__(self) -> int:
         return hash((self._statement.unknowns, self._statement.variable, len(self._statement.equations)))
@@ -386,7 +452,13 @@ class IntDiffSystem(SageObject):
 
 
 def intdiff_solve(
-    equations: Any, unknowns: Any, variable: Any = None, inputs: Any = None, base_point: Any = None
+    equations: object,
+    unknowns: object = None,
+    variable: object = None,
+    inputs: object = None,
+    base_point: object = None,
+    parameters: object = None,
+    history: object = None,
 ) -> IntDiffSolution:
     r"""
     Solve linear integro-differential equations.
@@ -408,4 +480,4 @@ def intdiff_solve(
         sage: intdiff_solve(u(t) == integrate(exp(t - s)*u(s), s, 0, t, hold=True), u, t).expressions()
         [0]
     """
-    return IntDiffSystem(equations, unknowns, variable, inputs, base_point).solve()
+    return IntDiffSystem(equations, unknowns, variable, inputs, base_point, parameters, history).solve()

@@ -6,29 +6,34 @@ This is where nonlinear terms and unsupported kernels are refused.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import reduce
 from operator import mul
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
-import sage.all as sage
 from sage.all import QQ, SR, ZZ, QQbar
+from sage.rings.complex_arb import ComplexBall
+from sage.structure.element import Element
 
 from ..constants.algebraic import radical_expression
-from ..constants.field import Constants, Scalar
+from ..constants.field import Constants, Plan, Scalar
 from ..constants.generators import text_key
 from ..constants.roots import numbered_roots
+from ..constants.transfer import in_large_field
 from ..errors import UnsupportedError
 from ..limits import check_limit
 from ..notation.printing import quote
 from ..notation.symbolic import ELEMENTARY, algebraic_value, from_symbolic, to_symbolic
-from ..notation.syntax import INFINITY, Node, free_symbols, function_names, split, walk
+from ..notation.syntax import INFINITY, Node, deep_recursion, free_symbols, function_names, split, walk
 from .forms import TERM_SIZE, Atom, Factor, Form
 
 Scope = Mapping[str, Form]
+T = TypeVar("T")
 
 #: Each function is a quotient of two of: the sine, the cosine, and 1.
 QUOTIENTS = {"sin": "s1", "cos": "c1", "tan": "sc", "cot": "cs", "sec": "1c", "csc": "1s"}
+# These may occur in constants, though not in right sides.
+_OF_NUMBERS = ("gamma", "erfc", "abs", "sgn", "heaviside")
 _KERNELS = (
     "operator matrices, elimination and exact series take polynomial coefficients, convolution kernels such as "
     "exp(t - s), and Fredholm kernels made of exponential polynomials; solve() and numerical_solution() take any"
@@ -233,7 +238,12 @@ class Translator:
         place = self._place(self._form(node[3], scope))
         if place is None:
             raise _Unsupported(
-                f"the argument of {quote(node)} is not supported here: it must be a variable or a constant",
+                f"the argument of {quote(node)} is not supported here: it must be a variable or a constant"
+                + (
+                    ""
+                    if node[1] in self._unknowns
+                    else f" (pass parameters='{node[1]}' if a product is meant)"
+                ),
                 node[1] not in self._unknowns,
             )
         check_limit("exponent", node[2], "the order")
@@ -354,6 +364,13 @@ class Translator:
         if name == "root_of" and all(value is not None for value in values):
             roots = numbered_roots(field, field.polynomials(values[1:]).monic())
             return Form.constant(field, roots[ZZ(field.as_rational(values[0]))])
+        if (
+            name in _OF_NUMBERS
+            and len(values) == 1
+            and values[0] is not None
+            and not field.parameters(values)
+        ):
+            return Form.constant(field, self._special_value(name, values[0]))
         if name not in ELEMENTARY or len(arguments) != 1:
             raise _NotClosed
         [argument] = arguments
@@ -383,12 +400,24 @@ class Translator:
                 raise _NotClosed
             check_limit("exponent", count, "the argument of the factorial")
             return ZZ(count).factorial()
-        shown = SR(getattr(sage, name)(field.symbolic(value)))
+        if name == "gamma":
+            check_limit("exponent", abs(field.as_rational(value) or 0), "the argument of the gamma function")
+        shown = to_symbolic(("call", name, ("value", field.symbolic(value))))
         if shown.is_infinity():
             raise ZeroDivisionError
         if str(shown.operator()) != name:
             return self.constant(from_symbolic(shown))
+        if not hasattr(ComplexBall, name) or field.is_zero(value):
+            raise _NotClosed
         return field.opaque(shown, lambda balls: getattr(field.ball(value, balls), name)())
+
+
+def with_constant(tree: Node, job: Callable[[Constants, Element], T]) -> T:
+    """Do a job on the value of a constant tree, in a field of its own."""
+    with deep_recursion():
+        return in_large_field(
+            lambda field: job(field, Translator(field, "", (), field.origin.value).constant(tree)), Plan()
+        )
 
 
 class _Unsupported(UnsupportedError):

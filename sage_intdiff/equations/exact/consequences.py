@@ -6,7 +6,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...errors import UnsupportedError
 from ...exponential.forms import INTEGRAL, Atom, Form, is_number
 from ...linear.functions import left_kernel
 from ...notation.syntax import Sides
@@ -52,14 +51,6 @@ def elimination(problem: Problem, unknowns: Sequence[str]) -> Conditions:
     forms, sufficient = _remaining(problem, unknowns)
     sides = readable(problem, forms, problem.unknowns)
     return Conditions(sides, problem.statement.functions, sides == CONTRADICTION or sufficient)
-
-
-def eliminated(problem: Problem, unknowns: Sequence[str]) -> list[Sides]:
-    """Return the sides of those equations, if they are sufficient."""
-    conditions = elimination(problem, unknowns)
-    if not conditions.is_sufficient():
-        raise UnsupportedError("a further condition may have no polynomial weight")
-    return list(conditions._sides)
 
 
 def differential_system(problem: Problem) -> list[Sides]:

@@ -10,15 +10,23 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ...errors import UnsupportedError
+from ...notation.printing import written
 from ...notation.statement import Statement
-from ...notation.syntax import deep_recursion
+from ...notation.syntax import deep_recursion, function_names, walk
+from ..numerical.uniqueness import has_unique_solution
+from . import homogeneous, infinite_limits, kinked_kernels, piecewise, scaled_arguments
 from .answer import Answer, Method
 from .exponential.family import Family
+from .fractional import method as fractional
+from .separable import method as separable
+from .verification import checked
 
 #: These turn a statement into simpler ones. They go first, since they see kinks that the others would not.
-REWRITINGS: tuple[Method, ...] = ()
+REWRITINGS: tuple[Method, ...] = (kinked_kernels, infinite_limits, piecewise, scaled_arguments)
 #: These follow the search for exponential polynomials, which is quickest and proves most.
-METHODS: tuple[Method, ...] = ()
+METHODS: tuple[Method, ...] = (fractional, separable, homogeneous)
+# A formula without an integral is preferred if it is at most this many characters longer.
+_INTEGRAL = 200
 
 
 def _attempts(statement: Statement, family: Family) -> Iterator[Callable[[], Answer]]:
@@ -27,8 +35,29 @@ def _attempts(statement: Statement, family: Family) -> Iterator[Callable[[], Ans
     yield from (partial(method.solve, statement, solve) for method in METHODS if method.applies(statement))
 
 
-def _extent(answer: Answer) -> tuple[bool, int, int]:
-    return answer.trees is not None, len(answer.functions), len(answer.constants)
+def _confirmed(statement: Statement, answer: Answer) -> Answer:
+    """Refuse a candidate that fails the numerical check, and use uniqueness where a theorem gives it."""
+    if answer.trees is None:
+        return answer if answer.proved else Answer(None, False)
+    if not answer.proved and not checked(statement, answer, solve):
+        raise UnsupportedError("a candidate for a closed form failed the check")
+    is_single = not (answer.constants or answer.functions or answer.conditions)
+    return answer._replace(complete=answer.complete or is_single and has_unique_solution(statement))
+
+
+def _has_quadrature(statement: Statement, answer: Answer) -> bool:
+    """Tell whether an integral of explicit functions is left, which a later method may evaluate."""
+    return not statement.inputs() and any(
+        node[0] == "integral" and not function_names(node) for node in walk(*answer.trees or ())
+    )
+
+
+def _worth(statement: Statement, answer: Answer) -> tuple[int, ...]:
+    length = sum(len(written(tree)) for tree in answer.trees or ()) + _INTEGRAL * _has_quadrature(
+        statement, answer
+    )
+    size = (len(answer.functions), len(answer.constants))
+    return answer.complete, answer.trees is not None, *size, -length
 
 
 def solve(statement: Statement, family: Family | None = None) -> Answer:
@@ -41,13 +70,14 @@ def solve(statement: Statement, family: Family | None = None) -> Answer:
     with deep_recursion():
         for attempt in _attempts(statement, family or Family(statement)):
             try:
-                answer = attempt()
+                answer = _confirmed(statement, attempt())
             except UnsupportedError as refusal:
                 refusals.append(refusal)
                 continue
-            if answer.complete:
-                return answer
             answers.append(answer)
+            if answer.complete and not _has_quadrature(statement, answer):
+                break
     if not answers:
         raise refusals[0]
-    return max(answers, key=_extent)
+    complete = [answer for answer in answers if answer.complete]
+    return complete[0] if len(complete) == 1 else max(answers, key=partial(_worth, statement))

@@ -9,12 +9,10 @@ the base point then suffice. The constants must equal their functionals, which t
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from copy import copy
 
 from sage.structure.element import Matrix
 
-from ...exponential.forms import Atom
 from ...notation.lists import Equations
 from ...notation.syntax import Sides
 from ...solutions.several_points import solution_space
@@ -22,8 +20,9 @@ from ...solutions.vectors import columns_of, evaluation_vectors
 from ...storage import stored
 from ..normal_form.differential import Shape
 from ..normal_form.problem import Problem
-from .certified.evaluators import SeriesValues
+from ..numerical.solution import numerical_solution
 from .exponential.closed_forms import _is_regular_between
+from .homogeneous import homogeneous_part
 from .series.power_series import FormalSolutions
 
 __all__ = ["Conditions"]
@@ -87,14 +86,6 @@ class Conditions(Equations):
         return cls(equations._sides, None, sufficient)
 
 
-class _Continued(SeriesValues):
-    """The homogeneous solutions, where a functional that fixes no constant is passed over."""
-
-    def _fix_one_constant(self, atom: Atom) -> None:
-        with suppress(ValueError):
-            super()._fix_one_constant(atom)
-
-
 def _homogeneous(problem: Problem, unknowns: Sequence[str]) -> Problem:
     result = copy(problem)
     result.unknowns = tuple(unknowns)
@@ -137,5 +128,9 @@ def is_sufficient(
     constants = [c for form in problem.equations for c in form.terms.values()]
     if problem.field.parameters([*constants, *(atom.place.value for atom in problem.distant())]):
         return None
-    rank = formal.dimension() - len(_Continued(problem, 64, False).constants)
-    return True if count - rank == found else None
+    statement = homogeneous_part(problem.statement._replace(unknowns=problem.unknowns))
+    try:
+        solutions = len(numerical_solution(statement).constants())
+    except ValueError:
+        return None
+    return True if count - (formal.dimension() - solutions) == found else None

@@ -8,18 +8,29 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import product
 from typing import Any, TypeVar
 
-from sage.all import ZZ, ComplexBallField, Rational
-from sage.structure.element import Element
+from sage.all import ZZ
+from sage.structure.element import Element, Expression
 
-from ...constants.enclosures import critical_point
 from ...constants.field import Constants, Plan, Restart, Scalar
 from ...errors import UndecidedError, UnsupportedError
 from ...exponential.forms import INTEGRAL, Atom, Form
 from ...exponential.taylor import taylor_expansion
-from ...exponential.translation import Given, Translator, refuse_kernel
+from ...exponential.translation import Given, Translator, refuse_kernel, with_constant
 from ...notation.statement import Statement
 from ...notation.symbolic import from_symbolic
-from ...notation.syntax import ZERO, Node, Sides, deep_recursion, free_symbols, negative, split, summands
+from ...notation.syntax import (
+    INFINITY,
+    ZERO,
+    Node,
+    Sides,
+    deep_recursion,
+    free_symbols,
+    negative,
+    split,
+    summands,
+    walk,
+)
+from .integers import ConstantsWithIntegers
 
 T = TypeVar("T")
 
@@ -39,12 +50,27 @@ def _places(node: Node, bound: frozenset[str]) -> Iterator[tuple[str, Node]]:
         yield from _places(child, bound | {node[1]} if node[0] in ("integral", "at") and not k else bound)
 
 
+def _finite_places(statement: Statement) -> list[tuple[str, Node]]:
+    places = [place for tree in statement.trees() for place in _places(tree, frozenset([statement.variable]))]
+    return [(kind, end) for kind, end in places if INFINITY not in walk(end)]
+
+
+def base_point(statement: Statement) -> Expression:
+    """Return the base point of any statement, also of one that has no normal form."""
+
+    def job(field: Constants, _: Element) -> Expression:
+        translator = Translator(field, statement.variable, statement.unknowns, field.origin.value)
+        return field.symbolic(_base_point(statement, translator))
+
+    return with_constant(ZERO, job)
+
+
 def _base_point(statement: Statement, translator: Translator) -> Any:
     """Return the limit of the first Volterra integral, or else 0 or the first point that occurs."""
     if statement.base_point:
         return translator.constant(statement.base_point)
     field = translator.field
-    places = [place for tree in statement.trees() for place in _places(tree, frozenset([statement.variable]))]
+    places = _finite_places(statement)
     for kind in ("volterra", "point", "fredholm"):
         values = [translator.constant(end) for found, end in places if found == kind]
         if values:
@@ -52,12 +78,6 @@ def _base_point(statement: Statement, translator: Translator) -> Any:
             centred = kind != "volterra" and (symmetric or not all(values))
             return field.parent.zero() if centred else values[0]
     return translator.constant(ZERO)
-
-
-def rational_near(field: Constants, x: Element) -> Rational:
-    """Return a constant if it is rational, and else a rational number very near to its real part."""
-    exact = field.as_rational(x)
-    return field.ball(x, ComplexBallField(200)).real().mid().exact_rational() if exact is None else exact
 
 
 class Problem:
@@ -71,7 +91,8 @@ class Problem:
         self.statement, self.unknowns, self.cleared = statement, statement.unknowns, cleared
         if statement.history:
             raise UnsupportedError("equations with a history are solved only numerically")
-        self.field = field = Constants(plan)
+        self.field: Constants = ConstantsWithIntegers(plan, statement.integers)
+        field = self.field
         self.base = _base_point(
             statement, Translator(field, statement.variable, self.unknowns, field.origin.value)
         )
@@ -97,22 +118,23 @@ class Problem:
 
     def require_regular_sides(self) -> None:
         """Refuse right sides that are infinite at a point of the problem, or not analytic between them."""
-        field, points = self.field, list(self.translator.points)
         if not self.translator.given:
             return
+        from ...elementary.intervals import Interval
+
+        field, points = self.field, list(self.translator.points)
         if any(atom.order == INTEGRAL for atom in self.atoms()):
             points.append(field.origin)
         if refusal := self._singularity(points):
             raise refusal
-        ends = [self.base + point.value for point in points]
-        numbers = [rational_near(field, x) for x in ends if not field.parameters([x])]
-        for given in self.translator.given if numbers else ():
-            if len(given.expression.variables()) == 1:
-                point = critical_point(from_symbolic(given.expression), min(numbers), max(numbers))
-                if point is not None:
-                    raise UnsupportedError(
-                        f"the right side {given} is singular near {given.variable} = {point:g}"
-                    )
+        ends = [field.symbolic(self.base + point.value) for point in points]
+        ends = sorted((x for x in ends if not x.variables()), key=lambda x: x.n(200).real())
+        for given in self.translator.given if len(set(map(str, ends))) > 1 else ():
+            inside = Interval(given.variable, ends[0], ends[-1])
+            if len(given.expression.variables()) == 1 and not inside.is_analytic(given.expression):
+                raise UnsupportedError(
+                    f"the right side {given} may be singular between {ends[0]} and {ends[-1]}"
+                )
 
     def _form(self, sides: Sides) -> Form:
         tree: Node = ("add", sides[0], negative(sides[1]))
