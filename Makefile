@@ -31,6 +31,7 @@ lint: .lint-venv/.installed
 	.lint-venv/bin/ruff check .
 	.lint-venv/bin/ruff format --check .
 	.lint-venv/bin/mypy
+	.lint-venv/bin/lint-imports --no-cache
 
 bench: $(VENV)/.installed
 	$(RUN) benchmarks/run.py $(ARGS)
@@ -52,5 +53,5 @@ $(VENV)/.installed: setup.py
 
 .lint-venv/.installed: Makefile
 	$(PYTHON) -m venv .lint-venv
-	.lint-venv/bin/python -m pip install -q ruff==0.17.8 mypy==2.5.0
+	.lint-venv/bin/python -m pip install -q ruff==0.17.8 mypy==2.5.0 import-linter==2.18
 	touch $@
