@@ -26,7 +26,15 @@ from sage.all import (
 )
 from support import assert_equal, assert_same_rows, seeds
 
-from sage_intdiff import LimitError, PresentedModule, left_kernel, right_kernel, solve_left, solve_right
+from sage_intdiff import (
+    IntDiffAlgebra,
+    LimitError,
+    PresentedModule,
+    left_kernel,
+    right_kernel,
+    solve_left,
+    solve_right,
+)
 from sage_intdiff.linear.functions import backend_for
 from sage_intdiff.linear.matrices import from_rows, identity, product, stacked
 from sage_intdiff.plural import algebra, process
@@ -223,7 +231,14 @@ def unsupported_rings():
     ]
     series = [LaurentPolynomialRing(QQ, "x"), PowerSeriesRing(QQ, "x"), P["z"]]
     quotients = [quotient, quotient["z"], x.parent().quotient(x**2), P.quotient(P.gens())["z"]]
-    return [*plain, *series, *quotients, ExteriorAlgebra(QQ, ["a", "b"]), FreeAlgebra(QQ, 2, "a, b")]
+    return [
+        *plain,
+        *series,
+        *quotients,
+        ExteriorAlgebra(QQ, ["a", "b"]),
+        FreeAlgebra(QQ, 2, "a, b"),
+        IntDiffAlgebra(QQ, exponentials=True),
+    ]
 
 
 @pytest.mark.parametrize("call", [left_kernel, lambda R: PresentedModule(R).rank()])

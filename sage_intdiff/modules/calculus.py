@@ -11,7 +11,7 @@ from sage.modules.free_module_element import vector
 from sage.structure.element import Expression, Matrix, Vector
 from sage.symbolic.ring import SR
 
-from ..algebra.conversions import as_polynomial
+from ..algebra.conversions import as_polynomial, is_instance
 from ..algebra.matrices import as_matrix
 from ..algebra.ring import IntDiffAlgebra
 from ..algebra.symbolic_action import symbolic, symbolic_image
@@ -67,6 +67,9 @@ def apply_matrix(R: Any, functions: Any, actions: Any = None) -> Any:
         sage: A.<t,D,I,e> = IntDiffAlgebra(QQ)
         sage: apply_matrix(matrix(A, [[1 - I], [D]]), [exp(SR.var('t'))])
         (1, e^t)
+        sage: B = IntDiffAlgebra(QQ, exponentials=True)
+        sage: apply_matrix(matrix(B, [[B('exp(t)*D'), 1]]), [SR.var('t'), 1])
+        (e^t + 1)
         sage: d, delay = QQ['d, delay'].gens(); x = SR.var('x')
         sage: apply_matrix(d*delay, [x^2], actions=[x, lambda f: f.subs({x: x - 1})])
         (2*x - 2)
@@ -85,6 +88,8 @@ def apply_matrix(R: Any, functions: Any, actions: Any = None) -> Any:
     functions = [symbolic(f) for f in functions]
     if isinstance(ring, IntDiffAlgebra):
         images = [sum(map(symbolic_image, row, functions), SR.zero()) for row in rows_of(R)]
+    elif is_instance(ring, "sage_intdiff.exponential.ring", "ExponentialAlgebra"):
+        images = [sum((SR(a(f)) for a, f in zip(row, functions)), SR.zero()) for row in rows_of(R)]
     else:
         backend: Any = backend_for(ring)
         count = len(backend.generators)
