@@ -15,11 +15,22 @@ from sage.all import SR, oo
 from sage.structure.element import Expression
 
 from ...elementary.context import attempt
-from ...elementary.expansions import behaviour, is_regular_at
-from ...elementary.expressions import distinct, factors, kind, parts, real_and_imaginary
+from ...elementary.expansions import behaviour, is_regular_at, limit
+from ...elementary.expressions import (
+    contains,
+    distinct,
+    factors,
+    held,
+    held_integral,
+    kind,
+    mapped,
+    parts,
+    real_and_imaginary,
+    same,
+)
 from ...elementary.generators import shortest
 from ...elementary.integration import antiderivative, definite_integral
-from ...elementary.intervals import Interval, compare
+from ...elementary.intervals import Interval, compare, whole_line
 from ...elementary.kernels import coordinates, separated
 from ...elementary.linear import combination, solve_linear
 from ...elementary.readable import readable
@@ -162,10 +173,31 @@ def _ray(t: Expression, anchor: Expression, point: Expression) -> Interval:
     return Interval(t, *((anchor, point) if point.is_positive_infinity() else (point, anchor)))
 
 
+def _settled(e: Expression, t: Expression, point: Expression) -> Expression:
+    """Put constants for the integrals up to the variable, where the difference tends to 0 at infinity."""
+    mark = SR.symbol()
+    for integral in distinct(
+        x for x in parts(e) if kind(x) == "held_integral" and x.has(t) and point.is_infinity()
+    ):
+        body, dummy, lower, upper = integral.operands()
+        b, a = body.subs({dummy: t}), e.subs({integral: mark}).diff(mark)
+        if not same(upper, t) or lower.has(t) or a.has(mark) or contains(a, "held_integral"):
+            raise UnsupportedError("cannot find the limit of nested integrals")
+        rate = limit(b.diff(t) / b, t, point)
+        growth = 0 if rate is None else sign(rate * sign(point), -1)
+        # With an exponential integrand, what the integral lacks of a constant is as large as the integrand.
+        rest = limit(a * b if growth else a, t, point)
+        if rest is None or growth and not is_zero(rest):
+            raise UnsupportedError(f"cannot find the limit of {a * integral}")
+        e = e.subs({integral: 0 if growth > 0 else definite_integral(b, t, lower, point)})
+    return e
+
+
 def _behaviour(
     functions: Sequence[Expression], t: Expression, point: Expression
 ) -> tuple[list[Expression], list[list[Expression]]]:
     """Return the limits of functions, and the rows that a combination must annihilate to have one."""
+    functions = [_settled(f, t, point) for f in functions]
     with attempt():
         return behaviour(functions, t, point)
     # A divergent expansion, as that of Airy's function, cannot cancel term by term. The function itself can.
@@ -175,13 +207,38 @@ def _behaviour(
     return limits, conditions
 
 
+def _with_fixed_integrands(e: Expression, t: Expression) -> Expression:
+    """Take the variable out of the integrands, as in that of ``exp(t - s)*g(s)``."""
+    if kind(e) != "held_integral":
+        return mapped(e, lambda x: _with_fixed_integrands(x, t)) if kind(e) in ("add", "mul") else e
+    body, dummy, *ends = e.operands()
+    if not body.has(t):
+        return e
+    s = SR.symbol()
+    return SR(
+        sum(a * held(b, s, *ends) for a, [b] in separated([body.subs({dummy: s})], s, [t], whole_line(t)))
+    )
+
+
+def _from_infinity(e: Expression, t: Expression) -> Expression:
+    """Write the difference of an integral to infinity and of one to the variable as one integral."""
+    for whole in distinct(x for x in parts(e) if kind(x) == "held_integral" and not x.has(t)):
+        body, dummy, lower, upper = whole.operands()
+        for near, far in ((lower, upper), (upper, lower)):
+            if far.is_infinity():
+                turn = 1 if same(near, lower) else -1
+                tail = held_integral(body, dummy, *(t, far)[::turn])
+                e = shortest(e, e.subs({held_integral(body, dummy, near, t): turn * (whole - tail)}).expand())
+    return e
+
+
 class _Family:
     """The general solution of the finite problem, between the ``chain`` of points at which it has steps."""
 
     def __init__(self, statement: Statement, answer: Answer) -> None:
         self._t, self._unknowns = SR.symbol(statement.variable), statement.unknowns
         self.constants = [SR.symbol(name) for name in answer.constants]
-        self.expressions = [inert(tree) for tree in answer.trees or ()]
+        self.expressions = [_with_fixed_integrands(inert(tree), self._t) for tree in answer.trees or ()]
         jumps = distinct(x for x in parts(*self.expressions) if kind(x) in ("heaviside", "dirac_delta"))
         self._jumps = [(x, -(y := x.operands()[0]).subs({self._t: 0}) / y.diff(self._t)) for x in jumps]
         self.chain = ordered(place for _, place in self._jumps)
@@ -236,6 +293,7 @@ class _Family:
         """Return a solution with one formula for each piece, so that no growing terms have to cancel."""
 
         def short(x: Expression) -> Expression:
+            x = _from_infinity(x, self._t)
             rest = x.subs(dict.fromkeys(constants, 0))
             terms = [c * readable(x.diff(c), self._t) for c in constants]
             return shortest(SR(0).add(readable(rest, self._t), *terms), x)

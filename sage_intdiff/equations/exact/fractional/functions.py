@@ -5,21 +5,25 @@ The Mittag-Leffler function, and a real part that stays as it is written
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import Any
 
 from sage.all import SR, ComplexBallField, ComplexField, gamma, latex
 from sage.rings.complex_arb import ComplexBall
+from sage.rings.complex_mpfr import ComplexNumber
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.real_mpfr import RealNumber
 from sage.structure.element import Element, Expression
 from sage.structure.parent import Parent
 from sage.symbolic.function import BuiltinFunction
-
-from ....errors import UnsupportedError
 
 __all__ = ["mittag_leffler"]
 
 _GUARD_BITS = 30
 # The series loses about |z|^(1/a) bits, and needs 1/a times as many terms.
-_LARGEST_LOSS = 4000
+_LARGEST_LOSS = 2000
+# Lengths and precisions are rounded up to multiples of this, so that nearby points share their coefficients.
+_CHUNK = 32
 
 
 def _precision(parent: Parent | type | None) -> int:
@@ -36,18 +40,33 @@ def _converted(value: ComplexBall, parent: Any, real: bool) -> Element | float |
     return parent(number) if hasattr(parent, "gen") and parent.gen() ** 2 == -1 else number
 
 
-def _series(a: ComplexBall, b: ComplexBall, z: ComplexBall) -> ComplexBall:
-    balls = z.parent()
-    total, power, largest, k = balls(0), balls(1), 0, 0
-    peak = 2 * float(z.above_abs()) ** (1 / float(a.real())) + 2
-    while True:
-        term = power * (a * k + b).rgamma()
-        total, power, k = total + term, power * z, k + 1
-        size = term.above_abs().upper()
-        largest = max(largest, size)
-        if float((a * k + b).real()) > peak and size <= largest >> balls.precision():
-            # From here on each term is less than 2^(-a) times the one before.
-            return total.add_error(size / (1 - 2 ** -float(a.real())) * 2)
+@lru_cache(maxsize=64)
+def _partial_sum(a: RealNumber, b: ComplexNumber, count: int, bits: int) -> Polynomial:
+    balls = ComplexBallField(bits)
+    return balls["z"]([(balls(a) * k + balls(b)).rgamma() for k in range(count)])
+
+
+def _term_count(a: float, b: float, size: float, bits: int) -> int:
+    """Return a number of terms after which they are negligible, each below ``2^(-a)`` times the one before."""
+    count = _CHUNK
+    while a * (count - 1) + b < 2 * size ** (1 / a) + 2 or (
+        size and (count - 1) * math.log(size) - math.lgamma(a * (count - 1) + b) > -bits * math.log(2)
+    ):
+        count += _CHUNK * (1 + count // (4 * _CHUNK))
+    return count
+
+
+def _series(a: ComplexBall, b: ComplexBall, z: ComplexBall, bits: int, shared: bool = False) -> ComplexBall:
+    """Sum the series to an absolute accuracy. With ``shared``, the radii of ``a`` and ``b`` are ignored."""
+    size, order = float(z.above_abs()), float(a.real())
+    count = _term_count(order, float(b.real()), size, bits)
+    balls = ComplexBallField(_CHUNK * (2 + (bits + int(1.5 * size ** (1 / order))) // _CHUNK))
+    if shared:
+        polynomial = _partial_sum(a.real().mid(), b.mid(), count, balls.precision())
+    else:
+        polynomial = balls["z"]([(balls(a) * k + balls(b)).rgamma() for k in range(count)])
+    last = polynomial[count - 1].above_abs() * balls(z).above_abs() ** (count - 1)
+    return polynomial(balls(z)).add_error(2 * last.upper() / (1 - 2**-order))
 
 
 def _asymptotic(a: ComplexBall, b: ComplexBall, z: ComplexBall, bits: int) -> ComplexBall:
@@ -63,17 +82,17 @@ def _asymptotic(a: ComplexBall, b: ComplexBall, z: ComplexBall, bits: int) -> Co
 
 
 def _value(a: Element, b: Element, z: Element, precision: int) -> ComplexBall:
-    numbers = ComplexField(precision + _GUARD_BITS)
-    a, b, z = (numbers(x.mid() if hasattr(x, "mid") else x) for x in (a, b, z))
+    bits = precision + _GUARD_BITS
+    a, b, z = (ComplexField(bits)(x.mid() if hasattr(x, "mid") else x) for x in (a, b, z))
     if a.imag() or a.real() <= 0:
         raise ValueError(f"the first parameter of mittag_leffler must be positive, not {a}")
-    loss, bits = abs(z) ** (1 / a.real()), precision + 2 * _GUARD_BITS
-    if loss > 2 * bits + abs(b):
-        balls = ComplexBallField(bits + int(loss.log2()))
+    loss = abs(z) ** (1 / a.real())
+    # With whole parameters the function is elementary, and may be as small as the terms that are left out.
+    is_elementary = a.real().is_integer() and b.real().is_integer()
+    balls = ComplexBallField(bits + int((1 + loss).log2()))
+    if loss > (_LARGEST_LOSS if is_elementary else bits + abs(b)):
         return _asymptotic(balls(a), balls(b), balls(z), bits)
-    if loss > _LARGEST_LOSS:
-        raise UnsupportedError("mittag_leffler cannot be evaluated to so many digits at so large a point")
-    return _series(*map(ComplexBallField(bits + 3 * int(loss)), (a, b, z)))
+    return _series(balls(a), balls(b), balls(z), bits + (2 * int(loss) if is_elementary else 0), True)
 
 
 class MittagLeffler(BuiltinFunction):
@@ -118,8 +137,7 @@ class MittagLeffler(BuiltinFunction):
         real = a.imag().is_zero() and b.imag().is_zero() and a.real() > 0 and z.real().is_finite()
         if not real or z.above_abs() ** (1 / a.real()) > _LARGEST_LOSS:
             return z.parent()("nan")
-        loss = int(float(z.above_abs()) ** (1 / float(a.real())))
-        return z.parent()(_series(*map(ComplexBallField(z.parent().precision() + 3 * loss), (a, b, z))))
+        return z.parent()(_series(a, b, z, z.parent().precision()))
 
     def _derivative_(self, a: Expression, b: Expression, z: Expression, diff_param: int) -> Expression:
         if diff_param != 2:

@@ -18,7 +18,7 @@ from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.structure.element import Element, Expression
 
 from ....constants.field import Scalar
-from ....elementary.expressions import distinct, kind, looks_negative
+from ....elementary.expressions import distinct, kind, looks_negative, same
 from ....elementary.expressions import parts as subexpressions
 from ....errors import UnsupportedError
 from ....exponential.blocks import factors_of
@@ -265,9 +265,13 @@ class Inverter:
                 first, second = (y * (2 / imag).sqrt() for y in (first, second))
                 even, odd = even * C + odd * S, odd * C - even * S
             return (first * even - second * odd) * exp(real * x)
-        falling = not root.paired and position(real) < 0
-        value = _basic(a, g, r, x, falling).diff(r, k)
-        if root.paired and value.has(exp(r**2 * x)):
+        falling = (
+            not root.paired
+            and same(a, SR(1))
+            and (position(real) < 0 if f.degree() < 3 else looks_negative(real))
+        )
+        value = _basic(a, g, r, x, falling and not root.paired).diff(r, k)
+        if value.has(exp(r**2 * x)):
             squares = root.parts(weight.parent().gen() ** 2 % f)
             value = (value * exp(-(r**2) * x)).expand() * exp((squares[0] + I * squares[1]) * x)
         value = (first + I * second) * value.subs({r: real + I * imag})

@@ -7,14 +7,13 @@ from __future__ import annotations
 from sage.all import SR, oo
 
 from ....constants.field import Plan
-from ....elementary.context import attempt
 from ....notation.statement import Statement
 from ....notation.syntax import ZERO
 from ...normal_form.problem import run
 from ..answer import Answer, Solver
 from ..points import is_infinite
 from ..rewriting import differences, recording, within
-from .first_kind import by_substitution
+from .first_kind import by_substitution, needs_substitution
 from .laplace import Transformed
 from .reading import abel_integrals, frame_of
 
@@ -38,6 +37,6 @@ def by_transform(statement: Statement) -> Answer:
 @recording
 def solve(statement: Statement, solver: Solver) -> Answer:
     """Solve by the Laplace transform, after a substitution if the kernel is no convolution."""
-    with attempt():
-        return by_transform(statement)
-    return by_substitution(statement, by_transform)
+    if needs_substitution(statement):
+        return by_substitution(statement, by_transform)
+    return by_transform(statement)

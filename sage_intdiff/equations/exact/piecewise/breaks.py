@@ -12,6 +12,7 @@ from sage.all import QQ, SR, cos, exp, log, oo, pi, sin, sinh, tanh
 from sage.structure.element import Expression
 from sage.symbolic.operators import add_vararg
 
+from ....elementary.expressions import kind
 from ....elementary.intervals import compare
 from ....elementary.signs import is_zero
 from ....errors import UnsupportedError
@@ -157,7 +158,7 @@ class Breaks:
             y = h.operands()[0]
             if head is exp:
                 return self._zeros(y - log(level), x) if real_sign(level) > 0 else []
-            if head is log:
+            if kind(h) == "log":
                 return self._zeros(y - exp(level), x) + self._zeros(y, x)
             if head is operator.pow and (h.operands()[1] - QQ((1, 2))).is_trivial_zero():
                 return self._zeros(y, x) + (self._zeros(y - level**2, x) if real_sign(level) > 0 else [])

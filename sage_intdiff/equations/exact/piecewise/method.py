@@ -14,7 +14,11 @@ from operator import add
 from typing import NamedTuple
 
 from sage.all import SR, dirac_delta, heaviside
+from sage.structure.element import Expression
 
+from ....elementary.context import attempt
+from ....elementary.generators import shortest
+from ....elementary.readable import readable
 from ....elementary.signs import is_zero
 from ....errors import UnsupportedError
 from ....notation.statement import Statement
@@ -115,7 +119,7 @@ class _Pieces:
         for place, kind in order:
             if not _is_zero(value := values[self.parts[name][place, kind]]):
                 jump = (heaviside if kind == STEP else dirac_delta)(t - places[place])
-                terms.append(times(jump, value))
+                terms.append(times(jump, _short(value, t)))
         return total(terms)
 
     def tree_by_pieces(self, name: str, values: Mapping[str, Node]) -> Node:
@@ -129,6 +133,17 @@ class _Pieces:
         if any(node[0] == "integral" for x in formulas for node in walk(plain(("value", x)))):
             raise UnsupportedError("an integral without a closed form would be continued past its piece")
         return by_pieces(formulas, chain, t)
+
+
+def _short(tree: Node, t: Expression) -> Node:
+    """Factor a polynomial, since the one that a step brings mostly vanishes at its place."""
+    if any(node[0] in ("integral", "function") for node in walk(tree)) or not (
+        x := to_symbolic(tree)
+    ).is_polynomial(t):
+        return tree
+    with attempt():
+        return ("value", shortest(readable(x, t), x))
+    return tree
 
 
 def _is_zero(tree: Node) -> bool:
