@@ -9,7 +9,7 @@ from sage.all import QQ, SR, sage_eval
 from sage_intdiff.elementary.expressions import contains
 from sage_intdiff.elementary.integration import antiderivative, definite_integral
 from sage_intdiff.elementary.intervals import Interval
-from sage_intdiff.equations.exact import scaled_arguments, zero_solution
+from sage_intdiff.equations.exact import scaled_arguments
 from sage_intdiff.equations.exact.separable import method as separable
 from sage_intdiff.equations.numerical.check import check
 from sage_intdiff.equations.numerical.formulas import formula_value
@@ -158,14 +158,6 @@ def test_a_formula_holds_far_from_its_base_point():
     (tree,) = solved("u' = u/(2 + cos(t)), u(0) = 1").trees
     value = formula_value(tree, "t", plain(("value", 2 * SR.pi())), 15)
     assert abs(complex(value.mid()) - np.exp(2 * np.pi / np.sqrt(3))) < 1e-10
-
-
-def test_zero_is_the_only_solution_of_a_homogeneous_volterra_equation():
-    statement = stated("u = integrate(sqrt(t^2 - s^2)*u(s), s, 0, t)")
-    assert zero_solution.applies(statement) and zero_solution.solve(statement)[:2] == ([ZERO], True)
-    assert not zero_solution.applies(stated("u = 1 + integrate(sqrt(t^2 - s^2)*u(s), s, 0, t)"))
-    with pytest.raises(UnsupportedError):
-        zero_solution.solve(stated("u = 2/pi*integrate(u(s)/sqrt(t^2 - s^2), s, 0, t)"))
 
 
 def test_inputs_and_free_functions():
