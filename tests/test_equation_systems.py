@@ -214,10 +214,15 @@ def test_series_of_other_right_sides(given):
     assert_same(system.series_solutions(5).coefficients()[0], expected, [0])
 
 
-@pytest.mark.parametrize("given", ["sqrt(t)", "log(t)", "t^(7/2)", "sqrt(t^2)"])
-def test_right_sides_without_a_series_are_refused(given):
+@pytest.mark.parametrize("given", ["sqrt(t)", "log(t)", "t^(7/2)"])
+def test_right_sides_without_a_power_series_give_other_series(given):
+    series = IntDiffSystem(f"u = {given}", "u", "t").series_solutions(6)
+    assert not series.is_power_series() and str(series.expressions()) == f"[{given}]"
+
+
+def test_a_kink_has_no_series():
     with pytest.raises(NotImplementedError, match="singular at t = 0"):
-        IntDiffSystem(f"u = {given}", "u", "t").series_solutions(6)
+        IntDiffSystem("u = sqrt(t^2)", "u", "t").series_solutions(6)
 
 
 def test_saving_and_loading():

@@ -92,7 +92,7 @@ def test_mixed_problems_satisfy_their_equation(rng, certifying):
     assert abs(float(solution.values(point)[0]) - float(series.subs({t: point}))) < 1e-9
 
 
-def test_quadrature_for_other_right_sides():
+def test_quadrature_for_other_right_sides(without_formulas):
     values = intdiff_solve("u = sqrt(t) + integrate(u(s), s, 0, t)", "u", "t").values(1)
     assert not values.certified
     assert abs(values[0] - 1 - quad(lambda s: float(exp(1 - s)) * s**0.5, 0, 1)[0]) < 1e-8
@@ -102,7 +102,7 @@ def test_constants_and_parameters_need_values():
     general = intdiff_solve("u'' = k*t*u, u(0) = 1", "u", "t")
     with pytest.raises(ValueError, match="values for the parameters"):
         general.values(1)
-    with pytest.raises(ValueError, match="a1=1"):
+    with pytest.raises(ValueError, match="c1=1"):
         general.values(1, k=1)
     slope = (airy_ai(t).diff(t) / airy_ai(t)).subs({t: 0}).n(100).exact_rational()
     assert abs(float(general.subs(k=1).values(2, a1=slope)[0]) - float(airy_ai(2) / airy_ai(0))) < 1e-13
@@ -113,11 +113,11 @@ def test_constants_and_parameters_need_values():
     "text, error, cause",
     [
         ("(1 - t)*u' = u, u(0) = 1", ValueError, "singular point near 1"),
-        ("t^2*u' - u = -t", UnsupportedError, "irregular"),
+        ("t^2*u' - u = -t", ValueError, "free constants"),
         ("integrate(u(s), s, 0, t) = 1", NoSolutionError, "no solution"),
         ("u(0) = 1", ValueError, "free function"),
         ("u = f(t)", ValueError, "inputs f"),
-        ("t*u = 1", UnsupportedError, "no power series"),
+        ("t*u = 1", UnsupportedError, "pole"),
     ],
 )
 def test_values_that_do_not_exist(text, error, cause, without_formulas):

@@ -26,6 +26,7 @@ from sage_intdiff import (
     intdiff_solve,
     polynomial_solutions,
 )
+from sage_intdiff.equations.exact import methods
 
 a, w = SR.symbol("a"), SR.symbol("w")
 
@@ -281,7 +282,9 @@ def test_maxima_is_never_asked(monkeypatch):
 
 @pytest.mark.parametrize("nrows, ncols", [(1, 1), (2, 2), (1, 2), (3, 2)])
 @seeds(8)
-def test_claims_agree_with_polynomials_and_series(rng, nrows, ncols):
+def test_claims_agree_with_polynomials_and_series(rng, nrows, ncols, monkeypatch):
+    # Other closed forms have logarithms and powers, which no power series shows.
+    monkeypatch.setattr(methods, "METHODS", ())
     P = random_matrix(rng, nrows, ncols, terms=3)
     for j in range(ncols):
         P[j % nrows, j] += rng.choice([A("t*D^3") - rng.randint(0, 3) * A("D^2"), A("I^4"), A("D^2")])

@@ -67,9 +67,12 @@ def random_problem(rng):
 
 
 def holds(case, point):
-    return case.condition is None and all(
-        (x - y).subs(point).is_trivial_zero() for x, y in case.values.items()
-    )
+    try:
+        return case.condition is None and all(
+            (x - y).subs(point).is_trivial_zero() for x, y in case.values.items()
+        )
+    except ValueError:
+        return False  # A value has a pole there.
 
 
 @seeds(12)

@@ -88,17 +88,17 @@ class Constants:
         self._conjugates: dict[int, Element] = {}
         self._has_complex = False
         self._ideal: Element | None = None
-        self._scalars = [Scalar(self, self.parent.zero(), 0)]
+        self.scalars = [Scalar(self, self.parent.zero(), 0)]
         self._enclosures: dict[tuple[int, int], Any] = {}
-        self.origin = self._scalars[0]
+        self.origin = self.scalars[0]
 
     def scalar(self, value: Any) -> Scalar:
         """Return the one :class:`Scalar` with this value."""
-        for known in self._scalars:
+        for known in self.scalars:
             if self.is_zero(known.value - value):
                 return known
-        self._scalars.append(Scalar(self, self.parent(value), len(self._scalars)))
-        return self._scalars[-1]
+        self.scalars.append(Scalar(self, self.parent(value), len(self.scalars)))
+        return self.scalars[-1]
 
     def algebraic(self, value: Any, shown: Any = None) -> Any:
         """Return the algebraic number ``value``, which prints as ``shown`` if it is real and new."""

@@ -105,12 +105,10 @@ def equals_sign(exact: bool, typeset: bool) -> str:
 
 
 def _substituted(node: Node, values: dict[Expression, Expression]) -> Node:
+    if node[0] == "value":
+        return ("value", node[1].subs(values))
     head, children = split(node)
-    return (
-        ("value", node[1].subs(values))
-        if node[0] == "value"
-        else (*head, *(_substituted(x, values) for x in children))
-    )
+    return (*head, *(_substituted(child, values) for child in children))
 
 
 class Abbreviations:

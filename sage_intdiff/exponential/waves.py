@@ -188,6 +188,8 @@ class Waves:
         else:
             function = ("function", self._names.get(atom.function, atom.function), order, ("value", place))
         if not integral:
+            if function[0] == "value":
+                return ("value", coefficient * function[1])
             return ("mul", ("value", coefficient), function)
         return integral_term(
             coefficient, function, self._dummy, self._field.symbolic(self._problem.base), self._place(atom)

@@ -67,7 +67,7 @@ def _assumed_nonzero(closed: ClosedForms) -> list[Expression]:
     idle = [
         k * (x.value - y.value)
         for x in points
-        for y in field._scalars
+        for y in field.scalars
         if y and y not in points
         for k in (1, -1)
     ]
