@@ -51,7 +51,8 @@ class Absorption(NamedTuple):
 
 def letters(backend: Backend) -> list[Element]:
     """Return 1 and the generators of a ring."""
-    return list(dict.fromkeys([*backend.monomials(0, 1), *backend.monomials(1, 0)]))
+    variables = backend.monomials(0, 1)
+    return variables + [a for a in backend.monomials(1, 0) if a not in variables]
 
 
 def random_operator(backend: Backend, degree: int, terms: int, rng: Random) -> Element:
