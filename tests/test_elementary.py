@@ -196,10 +196,17 @@ def test_integrals_in_closed_form(text):
 
 def test_integrals_that_stay_or_diverge():
     assert not try_integral(expression("exp(sin(t))"))
+    assert contains(definite_integral(expression("exp(-t)/(1 + t^2)"), t, 0, oo), "held_integral")
     # The usual antiderivative jumps at pi.
     found = definite_integral(expression("1/(2 + cos(t))"), t, 0, 2 * SR.pi())
     assert abs(complex(enclosure(found).mid()) - value(expression("2*pi/sqrt(3)"))) < 1e-5
-    for text, upper in (("1/t", 1), ("1/(t - 1)^2", 2), ("sin(t)", oo), ("exp(sin(t))/t", 1)):
+    for text, upper in (
+        ("1/t", 1),
+        ("1/(t - 1)^2", 2),
+        ("sin(t)", oo),
+        ("exp(sin(t))/t", 1),
+        ("exp(1/(1 + t^2))/(1 + t)", oo),
+    ):
         with pytest.raises(UnsupportedError):
             definite_integral(expression(text), t, 0, upper)
     with assuming() as assumed:

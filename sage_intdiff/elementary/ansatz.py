@@ -31,6 +31,7 @@ Vector = dict[Polynomial, Polynomial]
 
 _MOST_SHAPES = 48
 _MOST_CANDIDATES = 400
+_HIGHEST_DENOMINATOR = 24
 
 
 class Span(NamedTuple):
@@ -62,16 +63,16 @@ def times_function(L: Operator, jet: Sequence[Expression]) -> list[Expression]:
 class _Echelon:
     """Vectors over the constants, with different leading monomials."""
 
-    def __init__(self, generators: Generators) -> None:
-        self._generators = generators
+    def __init__(self, generators: Generators, varying: Sequence[Polynomial]) -> None:
+        self._relations = [r for r in generators.relations if not set(r.variables()) & set(varying)]
         self._rows: dict[Polynomial, tuple[Vector, Vector]] = {}
 
     def _combined(self, a: Polynomial, x: Vector, b: Polynomial, y: Vector) -> Vector:
-        plain = a.is_constant() and b.is_constant()
+        plain = not self._relations or a.is_constant() and b.is_constant()
         found = dict(x) if a == 1 else {key: a * c for key, c in x.items()}
         for key, c in y.items():
             found[key] = found[key] - b * c if key in found else -b * c
-        return {key: r for key, c in found.items() if (r := c if plain else self._generators.reduced(c))}
+        return {key: r for key, c in found.items() if (r := c if plain else c.reduce(self._relations))}
 
     def added(self, image: Vector, history: Vector) -> Vector | None:
         """Add a vector. If it depends on the others, return the relation instead."""
@@ -113,7 +114,8 @@ def _images(
 def solve_in_span(L: Operator, sides: Sequence[Expression], shapes: Sequence[Shape], t: Expression) -> Span:
     """Solve for combinations of the sides, among the combinations of the shapes times powers of ``t``."""
     generators, images = _images(L, sides, shapes, t)
-    echelon, varying, first = _Echelon(generators), generators.varying(t), len(images) - len(sides)
+    varying, first = generators.varying(t), len(images) - len(sides)
+    echelon = _Echelon(generators, varying)
     found = Span([], [])
     for k, (_, image) in enumerate(images):
         relation = echelon.added(generators.collected(image, varying), {k: generators.ring.one()})
@@ -222,7 +224,7 @@ def shapes_for(L: Operator, h: Expression, g: Expression, t: Expression, slack: 
             orders = [r.degree(y) - 1 for r in generators.relations if r.lm().variables() == (y,)]
             families.append([value**j for j in range(-slack * (not orders), min(orders or [degree(y)]) + 1)])
     count, top = prod(map(len, families)), degree(x) + len(L) - 1
-    if count > _MOST_SHAPES or count * top > _MOST_CANDIDATES:
+    if count > _MOST_SHAPES or count * top > _MOST_CANDIDATES or below.degree(x) > _HIGHEST_DENOMINATOR:
         return []
     head = h / generators.factored(below * extra)
     return [(head * m, top) for m in distinct(map(product, itertools.product(*families)))]

@@ -114,6 +114,8 @@ class _Evaluator:
         return sum(rate**order * (rate * z).exp() for rate in rates)
 
     def _integral(self, body: Expression, dummy: Expression, *ends: Expression) -> ComplexBall:
+        if any(end.is_infinity() for end in ends):
+            raise UndecidedError("cannot enclose an integral over an infinite interval")
         bits = min(self.field.precision(), 100) // 3
 
         def integrand(z: ComplexBall, analytic: bool) -> ComplexBall:

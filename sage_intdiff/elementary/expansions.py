@@ -12,7 +12,7 @@ import itertools
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
-from sage.all import QQ, SR, I, exp, factorial, log
+from sage.all import QQ, SR, I, exp, factorial, log, oo
 from sage.rings.rational import Rational
 from sage.structure.element import Expression
 
@@ -272,10 +272,11 @@ class Expander:
         if body.has(X) or lower.has(X):
             raise UnsupportedError("cannot expand an integral whose integrand varies")
         large, end, _ = self.split(self(upper))
+        end = sign(self.leading(self(upper))[1]) * SR(oo) if large else end
         derivative = self(body.subs({dummy: upper}) * upper.diff(X))
         shift = Scale(_PLAIN, QQ(1), 0)
         scales = [self._times(scale, shift) for scale in (*derivative.known, *derivative.errors)]
-        if large or any(self.trend(scale) >= 0 for scale in scales):
+        if any(scale.m for scale in large) or any(self.trend(scale) >= 0 for scale in scales):
             raise UnsupportedError("cannot expand an integral that may diverge")
         pairs, errors = [(ONE, held_integral(body, dummy, lower, end))], scales[len(derivative.known) :]
         for scale, c in zip(scales, derivative.known.values()):

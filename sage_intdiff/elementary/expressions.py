@@ -185,13 +185,18 @@ def real_and_imaginary(e: Expression) -> tuple[Expression, Expression]:
     return (e + other) / 2, (e - other) / (2 * I)
 
 
+def _is_undefined(e: Expression) -> bool:
+    operands = e.operands()[:1] if e.operator() is held_integral else e.operands()
+    return any(map(_is_undefined, operands)) if operands else e.is_infinity() or str(e) == "NaN"
+
+
 def substituted(e: Expression, t: Expression, value: Expression) -> Expression:
     """Put a value for a symbol, and refuse at a pole."""
     try:
         result = e.subs({t: value})
     except (ValueError, ArithmeticError, RuntimeError):
         result = None
-    if result is None or any(x.is_infinity() or str(x) == "NaN" for x in parts(result) if not x.operands()):
+    if result is None or _is_undefined(result):
         raise UnsupportedError(f"{e} has no value at {value}")
     return result
 

@@ -179,8 +179,9 @@ def _by_substitution(f: Expression, t: Expression, depth: int) -> Expression | N
         *values,
         *(e.operands()[-1] for e in values if kind(e) not in ("symbol", "pow", "held_integral")),
         t**2,
+        1 / t,
     ]
-    for inner in distinct(e for e in inners if len(coefficients(e, t) or []) != 2):
+    for inner in distinct(e for e in inners if e.diff(t).has(t)):
         g = in_terms_of(normal(f / inner.diff(t)), inner, x, t)
         if g is not None and (found := _own_antiderivative(g, x, depth + 1)) is not None:
             return found.subs({x: inner})

@@ -60,6 +60,7 @@ from .hyperexponential import local_parts, singular_points
 from .operators import coefficient_rows, gauged
 
 _MOST_GAUGES = 12
+_HIGHEST_WRITTEN_DEGREE = 10
 
 
 class Recurrence(NamedTuple):
@@ -86,7 +87,18 @@ class Recurrence(NamedTuple):
                 note_nonzero(sin(pi * _without_integer(b)))
             if equal := [k for k, a in enumerate(above) if same(a, b)]:
                 del above[equal[0]], below[[same(b, other) for other in below].index(True)]
-        return self.x**start * SR(hypergeometric(above, below, self.factor * self.x**self.step))
+        return self.x**start * _series(above, below, self.factor * self.x**self.step)
+
+
+def _series(above: list[Expression], below: list[Expression], z: Expression) -> Expression:
+    """Return a hypergeometric series, as a polynomial if it ends early."""
+    degree = min((-int(a) for a in above if is_integer(a) and int(a) <= 0), default=None)
+    if degree is None or degree > _HIGHEST_WRITTEN_DEGREE:
+        return SR(hypergeometric(above, below, z))
+    found = [SR(1)]
+    for n in range(degree):
+        found.append(found[-1] * z * product(a + n for a in above) / product(b + n for b in (SR(1), *below)))
+    return total(found)
 
 
 def _without_integer(b: Expression) -> Expression:
