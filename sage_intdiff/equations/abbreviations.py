@@ -7,10 +7,11 @@ from __future__ import annotations
 import operator
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import count, islice
 
-from sage.all import SR, I
+from sage.all import SR, ZZ, ComplexField, I
+from sage.rings.complex_mpfr import ComplexNumber
 from sage.structure.element import Expression
 from sage.symbolic.function import BuiltinFunction, SymbolicFunction
 from sage.symbolic.integration.integral import definite_integral
@@ -77,11 +78,38 @@ def _with_constants(expression: Expression, change: Change, parameters: Collecti
     return expression
 
 
+class _Shared:
+    """An expression as a key, compared by its form."""
+
+    def __init__(self, expression: Expression) -> None:
+        self.expression = expression
+
+    def __hash__(self) -> int:
+        return hash(self.expression)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Shared) and self.expression.is_trivially_equal(other.expression)
+
+
+@lru_cache(maxsize=2048)
+def _value(key: _Shared, bits: int) -> ComplexNumber:
+    """Evaluate a constant. Long ones repeat the same roots hundreds of times."""
+    constant, field = key.expression, ComplexField(bits)
+    head = constant.operator()
+    if head not in (add_vararg, mul_vararg, operator.pow) and head is not root_part:
+        return field(constant.n(bits))
+    operands = [_value(_Shared(operand), bits) for operand in constant.operands()]
+    if head is root_part:
+        return field(root_part._evalf_(*operands, parent=field))
+    exponent = constant.operands()[1] if head is operator.pow else None
+    return operands[0] ** ZZ(exponent) if exponent is not None and exponent.is_integer() else head(*operands)
+
+
 def decimal(constant: Expression, digits: int) -> Expression:
     """Return a constant to this many digits, however much cancels in it."""
     bits, previous = 4 * digits + 64, None
     while bits <= _MOST_BITS:
-        value = constant.n(bits)
+        value = _value(_Shared(constant), bits)
         if value and previous is not None and abs(value - previous) * 10 ** (digits + 2) <= abs(value):
             real, imaginary = (
                 SR(x.n(digits=digits) if abs(x) * 10 ** (digits + 2) > abs(value) else 0)
