@@ -4,21 +4,21 @@ Piecewise polynomials with an estimate of their error
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
+from functools import cached_property
 
 import gmpy2
 import numpy as np
 
-from ...errors import UnsupportedError
 from ...notation.statement import Flat
-from ...notation.syntax import Node, flatten, unflatten
-from .arithmetic import Array, imaginary, is_complex, real, rough, size, with_bits
-from .assembly import locate
-from .evaluation import constant
-from .legendre import polynomials
+from ...notation.syntax import ZERO, Node, flatten, unflatten
+from .arithmetic import DOUBLE, Array, imaginary, is_complex, real, rough, size, with_bits
+from .evaluation import constant, position
+from .legendre import differentiated, polynomials
 from .mesh import Anchor, Mesh, Panel
-from .resolution import Components, is_pulse
+from .resolution import Components
+from .trees import sub
 
 Encoded = tuple[tuple[int, ...], list[str]]
 
@@ -46,7 +46,7 @@ class Approximation:
             self._anchors = rough(exact), rough(exact - rough(exact))
         self._low, self._high = np.sort([mesh.start.astype(float), mesh.end.astype(float)], 0)
         self.lefts, self.rights = (self._anchors[0][mesh.anchor] + x for x in (self._low, self._high))
-        visible = [k for k, panel in enumerate(mesh.panels) if not is_pulse(panel)]
+        visible = [k for k, panel in enumerate(mesh.panels) if not panel.is_pulse()]
         self._sorted = np.array(sorted(visible, key=lambda k: (self.lefts[k], self.rights[k], self._low[k])))
 
     def columns(self) -> int:
@@ -108,37 +108,69 @@ class Approximation:
             at_infinity[:, None, None] & np.isinf(self.errors[panels]).any(1, keepdims=True), np.nan, values
         )
 
-    def at_doubles(self, points: Array, components: Sequence[int] | None = None) -> tuple[Array, Array]:
+    def at_doubles(self, points: Array) -> tuple[Array, Array]:
         """Return values, indexed by point, unknown and column, and the panels of the points."""
         mesh, found = self.mesh, []
-        coefficients = self.coefficients[:, self.components.first if components is None else components]
+        coefficients = self.coefficients[:, self.components.first]
         with mesh.arithmetic.active():
             coefficients = rough(coefficients)
             panels, offsets = self._located(points)
             for k in range(0, max(len(points), 1), _POINTS_AT_ONCE):
                 part, where = panels[k : k + _POINTS_AT_ONCE], offsets[k : k + _POINTS_AT_ONCE]
-                x = rough(mesh.coordinates(part, mesh.arithmetic.array(where)[:, None]))[:, 0]
+                x = (
+                    (mesh if mesh.arithmetic.dtype is not object else self._rounded)
+                    .coordinates(part, where[:, None])[:, 0]
+                    .astype(float)
+                )
                 found.append(self._summed(coefficients, part, x, where))
         return np.concatenate(found), panels
 
-    def derivative(self, unknown: int, order: int, points: Array) -> Array:
-        """Return a derivative of the first column, up to the order of the equations and beyond."""
-        top = self.components.orders[unknown]
-        values, panels = self.at_doubles(points, [self.components.first[unknown] + min(order, top)])
-        if order > top:
-            raise UnsupportedError("this derivative of the numerical solution is not available")
-        if order == top > 0:
-            with self.mesh.arithmetic.active():
-                offsets = self.mesh.arithmetic.array(self._located(points)[1])[:, None]
-                return values[:, 0, 0] / rough(self.mesh.speeds(panels, offsets))[:, 0]
-        return values[:, 0, 0]
+    def derivative(self, unknown: int, order: int, offsets_from: Callable[[Node], Array]) -> Array:
+        """Return a derivative of the first column in doubles, at points that are given by their offsets."""
+        mesh, top, shape = self._rounded, self.components.orders[unknown], offsets_from(ZERO).shape
+        ends = max(self.settled[0], self.lefts.min()), min(self.settled[1], self.rights.max())
+
+        def clipped(anchor: Node) -> Array:
+            low, high = (end - position(anchor) for end in ends)
+            return np.clip(
+                offsets_from(anchor).ravel(), low - 1e-15 * abs(low) - 1e-60, high + 1e-15 * abs(high)
+            )
+
+        panels, offsets = mesh.nearest(clipped, True)
+        coefficients = rough(self.coefficients[:, self.components.first[unknown] + min(order, top), :, 0]).T
+        powers = int(order >= top > 0)
+        for _ in range(top, order):
+            coefficients = differentiated(coefficients) - powers * mesh.log * mesh.span / 2 * coefficients
+            powers += 1
+        inside = np.clip(offsets, self._low[panels], self._high[panels])[:, None]
+        basis = polynomials(mesh.coordinates(panels, inside)[:, 0], mesh.count + 1)
+        values = (basis * coefficients[:, panels]).sum(0) / mesh.speeds(panels, inside)[:, 0] ** powers
+        if mesh.panels[0].is_pulse() and self.lefts[0] == self.lefts.min():
+            # Before an impulse at the start, the initial values hold.
+            before = (offsets < 0) & (mesh.anchor[panels] == mesh.anchor[0])
+            values[before] = coefficients[:, 0] @ (-1.0) ** np.arange(mesh.count + 1) * (order < top)
+        return values.reshape(shape)
+
+    @cached_property
+    def _rounded(self) -> Mesh:
+        panels = [x._replace(start=float(x.start), end=float(x.end)) for x in self.mesh.panels]
+        return Mesh(self.mesh.anchors, self.mesh.count, DOUBLE, panels)
+
+    def errors_in_doubles(self) -> Array:
+        """Return the errors of values that are summed in double precision, indexed by panel and unknown."""
+        sizes = size(self.coefficients[:, self.components.first]).sum(3).astype(float)
+        reach = np.maximum(-self._low, self._high) / (self._high - self._low)
+        stretch = np.where(self.mesh.log, 2, reach)[:, None]
+        return self.errors.sum(2).astype(float) + DOUBLE.eps * (
+            2 * sizes.sum(2) + stretch * (sizes @ np.arange(sizes.shape[2]))
+        )
 
     def at_point(self, point: Node) -> tuple[Array, Array]:
         """Return values and errors at the full precision, indexed by unknown and column."""
         mesh = self.mesh
         with mesh.arithmetic.active():
             # At a jump, the value on the right counts.
-            panels, offsets = locate(mesh, point, {}, rightward=True)
+            panels, offsets = mesh.locate(point, {}, rightward=True)
             x = mesh.coordinates(panels, offsets[:, None])[:, 0]
             values = self._summed(self.coefficients[:, self.components.first], panels, x, offsets)
         return values[0], self.errors[panels[0]]

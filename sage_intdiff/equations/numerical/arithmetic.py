@@ -139,7 +139,13 @@ class Arithmetic:
             return values.astype(np.result_type(self.dtype, complex) if is_complex(values) else self.dtype)
         if is_complex(values):
             return self.array(real(values)) + 1j * self.array(imaginary(values))
-        return (values if self.dtype is float else _each(_extended, values)).astype(self.dtype)
+        high = values.astype(float)
+        if self.dtype is float:
+            return high
+        found = high.astype(self.dtype) + (values - high).astype(float)
+        extreme = ~((np.abs(high) > 1e-280) & (np.abs(high) < 1e280))
+        found[extreme] = _each(_extended, values[extreme])
+        return found
 
     def _wide(self, x: Scalar) -> Scalar:
         if isinstance(x, (complex, np.complexfloating, gmpy2.mpc)):

@@ -14,16 +14,15 @@ import numpy as np
 
 from ...errors import UnsupportedError
 from ...notation.syntax import Node
-from .arithmetic import Array, finite, real, size
-from .evaluation import Bindings, evaluate, position
-from .integrals import from_origins, offsets
+from .arithmetic import Array, finite, size
+from .evaluation import evaluate, position
+from .integrals import TreeIntegrand, offsets
 from .legendre import differentiated, polynomials
 from .mesh import Mesh
-from .quadrature import adaptive, cut, tested_rule, threshold
-from .reduction import PULSE_WIDTH
+from .quadrature import adaptive, cut, joined, tested_rule, threshold
 from .switches import special_points
 from .terms import HERE, Equation, S, T, Term
-from .trees import add, put, sub, symbols
+from .trees import add, put, symbols
 
 _EXTRA_NODES = 10
 _MOST_VALUES = 1 << 20
@@ -86,7 +85,7 @@ class Assembler:
         self, mesh: Mesh, orders: Sequence[int], bounds: tuple[float, float], jitter: bool = False
     ) -> None:
         self.mesh, self.orders, self.bounds, self.arithmetic = mesh, orders, bounds, mesh.arithmetic
-        self.jitter = 2 * self.arithmetic.eps * jitter
+        self.jitter = 1.5 * self.arithmetic.eps * jitter
         self.rule = tested_rule(mesh.count + _EXTRA_NODES, self.arithmetic)
         self.basis = polynomials(self.rule.nodes, mesh.count + 1)
 
@@ -104,12 +103,18 @@ class Assembler:
             raise OverflowError(f"a coefficient or right side is undefined or too large at {place:.6g}")
         return found
 
-    def blocks(self, equation: Equation, rows: Rows) -> Iterator[Block]:
-        """Yield the contributions of all terms."""
+    def blocks(self, equation: Equation, rows: Rows, local: bool = True) -> Iterator[Block]:
+        """Yield the contributions of all terms, or of all but the local ones."""
         for k, term in enumerate(equation.terms):
-            for block in self._integral(term, rows) if term.upper else [self._point(term, rows)]:
-                if len(block.rows):
-                    yield block._replace(weights=block.weights + block.weights * (self.jitter * (k % 3 - 1)))
+            if local or not term.is_local():
+                for block in self._integral(term, rows) if term.upper else [self._point(term, rows)]:
+                    self.mesh.work += block.weights.size * (self.mesh.count if block.basis.ndim == 3 else 4)
+                    if len(block.rows):
+                        yield block._replace(weights=self.jittered(block.weights, k))
+
+    def jittered(self, weights: Array, index: int) -> Array:
+        """Return the weights of the term with this index as they enter the matrix."""
+        return weights + weights * (self.jitter * (index % 3 - 1)) if self.jitter else weights
 
     def _block(
         self, term: Term, rows: Array, panels: Array, weights: Array, points: Array, basis: Array
@@ -131,7 +136,7 @@ class Assembler:
             )
         used = weights[:, 0] != 0
         point = put(term.lower, T, add(rows.anchor, HERE))
-        panels, points = locate(self.mesh, point, {T: rows.offsets[used]})
+        panels, points = self.mesh.locate(point, {T: rows.offsets[used]})
         basis = polynomials(self.mesh.coordinates(panels, points[:, None]), self.mesh.count + 1)
         return self._block(term, index[used], panels, weights[used], points[:, None], basis)
 
@@ -207,7 +212,15 @@ class Assembler:
         signs = np.where(places[0] > places[1], -1, 1)
         places = np.concatenate([places, places[:1] * 0])
         pieces = cut(places, lower, upper, arithmetic.eps)
-        integrand = from_origins(term.weight, S, origins, {T: times[row]}, arithmetic)
+        # In a logarithmic panel, the polynomials are smooth only up to the distance of the anchor.
+        reach = np.abs(places[pieces.origin, pieces.owner])
+        long = mesh.log[panel[pieces.owner]] & (pieces.near < reach / 2) & (pieces.far > 2 * reach)
+        inner, outer = (
+            pieces.between(pieces.near, np.where(long, reach, pieces.far)),
+            pieces.between(reach, pieces.far),
+        )
+        pieces = joined([inner, outer.where(long)])
+        integrand = TreeIntegrand(term.weight, S, origins, {T: times[row]}, arithmetic)
         owners, masses = (
             (np.arange(len(row)), np.zeros(len(row))) if self._is_density(term) else (row, masses)
         )
@@ -221,22 +234,3 @@ class Assembler:
                 basis = polynomials(mesh.coordinates(panel[owner], points), mesh.count + 1)
                 weights = weighted[k : k + step] * signs[owner, None]
                 yield self._block(term, row[owner], panel[owner], weights, points, basis)
-
-
-def locate(mesh: Mesh, point: Node, bindings: Bindings, rightward: bool = False) -> tuple[Array, Array]:
-    """Return the panels of the values of a tree, and the offsets in them. ``rightward`` decides at an edge."""
-    anchors, group = np.unique(mesh.anchor, return_inverse=True)
-    found = real(
-        np.array([evaluate(sub(point, mesh.anchors[k].tree), bindings, mesh.arithmetic) for k in anchors])
-    )
-    low, high = np.sort([mesh.start.astype(float), mesh.end.astype(float)], 0)[:, :, None]
-    rounded = found.astype(float)[group]
-    outside = np.maximum(np.maximum(low - rounded, rounded - high), 0) / (high - low)
-    outside += 1e-20 * (rounded == (high if rightward else low))
-    if rightward:
-        outside[(high - low)[:, 0] <= PULSE_WIDTH] = np.inf
-    panels = outside.argmin(0) if found.size else np.zeros(0, int)
-    index = np.arange(len(panels))
-    if (outside[panels, index] > 1e-3).any():
-        raise UnsupportedError("the equations take an unknown outside the interval on which it is determined")
-    return panels, found[group[panels], index]

@@ -99,7 +99,15 @@ class Check(SageObject):
 class _Candidate:
     """Formulas for the unknowns on an interval, with their derivatives."""
 
-    def __init__(self, statement: Statement, trees: Sequence[Node], low: float, high: float) -> None:
+    def __init__(
+        self, statement: Statement, trees: Sequence[Node], low: float, high: float, nodes: Array | None
+    ) -> None:
+        # A numerical solution brings points of its own.
+        self.is_numerical, self.nodes = (
+            nodes is not None,
+            np.zeros(0) if nodes is None else nodes[(nodes > low) & (nodes < high)],
+        )
+        self.written = ("add", *[simplified(side) for sides in statement.equations for side in sides])
         self.variable, self.low, self.high = statement.variable, low, high
         self.trees = dict(zip(statement.unknowns, trees))
         self.history = dict(zip(statement.unknowns, map(simplified, statement.history or ())))
@@ -124,10 +132,12 @@ class _Candidate:
         found = [self.between_jumps(name, order)]
         for level in range(order):
             tree = self.between_jumps(name, level)
-            for point in self.breaks(tree):
+            for point in self.breaks(self.written if self.is_numerical else tree):
                 if self.low < position(point) < self.high or self._starts_before(point):
                     right, left = (self._limit(tree, point, side) for side in (ONE, MINUS_ONE))
-                    if not abs(constant(right) - constant(left)) <= 1e-12 * self.height(name, level):
+                    if not abs(constant(right) - constant(left)) <= (
+                        1e-7 if self.is_numerical else 1e-12
+                    ) * self.height(name, level):
                         where = sub(("symbol", self.variable), point)
                         found.append(
                             mul(sub(right, left), call("dirac_delta", where, rational(order - level - 1)))
@@ -167,7 +177,7 @@ class _Candidate:
         shares = np.concatenate([(np.arange(_SAMPLES) + 0.381966) / _SAMPLES, [0.0041, 0.9943]])
         edges = np.array([low, *cuts, high])
         inner = [edges[:-1] + np.diff(edges) * share for share in (0.2137, 0.7071)] if cuts else []
-        return np.concatenate([low + (high - low) * shares, *inner])
+        return np.concatenate([low + (high - low) * shares, *inner, self.nodes])
 
     def inserted(self, node: Node) -> Node:
         """Put the formulas into a simplified tree."""
@@ -185,9 +195,9 @@ class _Candidate:
         after = call("heaviside", sub(argument, self.start))
         return add(mul(after, value), mul(sub(ONE, after), past))
 
-    def before_differentiating(self, node: Node, name: str) -> Node:
+    def differentiate(self, node: Node, name: str) -> Node:
         """Put the formulas into integrals first, since their singularities decide how to differentiate."""
-        return self.inserted(node) if any(part[0] == "integral" for part in walk(node)) else node
+        return derivative(self.inserted(node) if any(x[0] == "integral" for x in walk(node)) else node, name)
 
     def _past(self, name: str, order: int) -> Node:
         return simplified(("diff", self.variable, order, self.history[name]))
@@ -255,7 +265,7 @@ def _residual(sides: Sequence[Node], candidate: _Candidate) -> float:
         mul(rational(sign), term)
         for side, outer in zip(sides, (1, -1))
         for sign, part in summands(side, outer)
-        for term in terms(simplified(part, candidate.before_differentiating))
+        for term in terms(simplified(part, candidate.differentiate))
     ]
     inserted = [candidate.inserted(term) for term in written]
     whole = ("add", *inserted)
@@ -270,7 +280,7 @@ def _residual(sides: Sequence[Node], candidate: _Candidate) -> float:
                     *atom[1:3]
                 )
     # Each point counts against its own terms, unless these are lost in the rounding of the others.
-    scale = sizes + floor + 1e-3 * np.median(sizes) + 1e-300
+    scale = sizes + floor + (sizes.max() if candidate.is_numerical else 1e-3 * np.median(sizes)) + 1e-300
     worst = float(np.nan_to_num(size(values) / scale, nan=np.inf, posinf=np.inf).max())
     return (
         max(worst, _impulse_residual(add(*inserted), candidate, float(np.median(scale)))) if varies else worst
@@ -290,7 +300,7 @@ def check(
 ) -> Check:
     """Put one formula for each unknown, or a numerical solution, into the equations between ``a`` and ``b``."""
     with deep_recursion(), DOUBLE.active():
-        tolerance = _TOLERANCE
+        tolerance, nodes = _TOLERANCE, None
         if isinstance(functions, Sequence):
             trees = [explicit(function, statement.variable) for function in functions]
             ends = [
@@ -300,9 +310,10 @@ def check(
             low, high = sorted(map(position, ends))
         else:
             trees, (low, high), tolerance = functions._as_trees(), functions._checked_range(), 1e-7
+            nodes = functions._sample_points()
         if len(trees) != len(statement.unknowns):
             raise ValueError("one formula is needed for each unknown")
-        candidate = _Candidate(statement, trees, low, high)
+        candidate = _Candidate(statement, trees, low, high, nodes)
         residuals = []
         for number, sides in enumerate([*statement.equations, *_history_equations(statement)], 1):
             place = (

@@ -22,11 +22,12 @@ from .evaluation import position
 from .layout import Layout
 from .linear import Solved, scattered, solve_system
 from .mesh import Mesh, Panel, divided
-from .resolution import Components, is_pulse, is_resolved, is_unbounded, profile, require_divisible
+from .principal import leading_terms
+from .resolution import Components, is_resolved, is_unbounded, profile, require_divisible
 from .terms import Equation
 
 _PANELS_AT_ONCE = 16
-_PROBE_TOLERANCE = 1e-7
+_PROBE_TOLERANCE = 1e-9
 _SMOOTH_SLACKS = 6
 
 
@@ -62,8 +63,14 @@ class Matrix:
         return found
 
 
+def _reciprocal_sizes(matrix: sparse.spmatrix) -> Array:
+    """Return a column of powers of two that scale the rows to size 1."""
+    largest = abs(matrix).max(1).toarray()
+    return 2.0 ** -np.round(np.log2(np.where(largest > 0, largest, 1)))
+
+
 class Discretization:
-    """The linear system for a layout on one mesh. ``weight`` is the power by which solutions vanish at singular points."""
+    """The linear system on one mesh. Solutions vanish at singular points like the power ``weight``."""
 
     def __init__(self, layout: Layout, mesh: Mesh, jitter: bool = False, weight: float = 0) -> None:
         self.layout, self.system, self.mesh, self.weight = layout, layout.system, mesh, weight
@@ -136,7 +143,8 @@ class Discretization:
         for panel in self.mesh.panels:
             singular = self.mesh.anchors[panel.anchor].singular
             length = min(panel.reach(), self.layout.length) if singular else self.layout.length
-            length = max(length, panel.reach()) if self.layout.truncated and panel.log else length
+            if not self.mesh.anchors[panel.anchor].rough and not panel.is_pulse():
+                length = min(panel.width(), max(length, panel.reach()))
             for order in self.system.orders:
                 levels = np.minimum(np.arange(order + self.mesh.count), max(order - 1, 0))
                 found.append(
@@ -148,7 +156,8 @@ class Discretization:
     def _right_sides(self, height: int) -> tuple[Array, Array, list[int]]:
         """Return the given right side, smooth ones for each equation, and the rows that may be spared."""
         layout, equations, conditions = self.layout, self.system.equations, self.system.conditions
-        given, spare = [], []
+        given: list[Array] = []
+        spare: list[int] = []
         smooth, top = np.zeros((height, len(equations), _SMOOTH_SLACKS)), 0
         for rows, additional in self.points():
             x = (position(rows.anchor) - position(layout.origin) + rows.offsets.astype(float))[
@@ -173,15 +182,20 @@ class Discretization:
     def solve(self, tolerance: float) -> Solved:
         """Return the solutions as coefficients, indexed by panel, derivative, degree and column."""
         arithmetic = self.mesh.arithmetic
+        self.mesh.work += len(self.mesh) * self.starts[-1] ** 2 * self.mesh.count
         matrix, columns = (
             self.matrix(self.system.equations, self.system.conditions),
             self.column_scales()[:, None],
         )
         scaled = matrix.rounded() @ sparse.diags(columns[:, 0])
-        largest = abs(scaled).max(1).toarray()
-        rows = 2.0 ** -np.round(np.log2(np.where(largest > 0, largest, 1)))
-        scaled = sparse.csr_matrix(sparse.diags(rows[:, 0]) @ scaled)
         given, smooth, spare = self._right_sides(matrix.height)
+        if not all(x.is_local() for row in leading_terms(self.system) for x in row):
+            # An unknown that only a fractional integral sees may be large on a narrow panel.
+            inner = scaled[np.setdiff1d(np.arange(matrix.height), spare)]
+            more = _reciprocal_sizes((sparse.diags(_reciprocal_sizes(inner)[:, 0]) @ inner).T)
+            scaled, columns = scaled @ sparse.diags(more[:, 0]), columns * more
+        rows = _reciprocal_sizes(scaled)
+        scaled = sparse.csr_matrix(sparse.diags(rows[:, 0]) @ scaled)
         smooth = smooth * rows
         smooth /= np.maximum(np.linalg.norm(smooth, axis=0), 1e-300)
         units = np.zeros((matrix.height, len(spare)))
@@ -194,7 +208,19 @@ class Discretization:
         right = np.stack([given * rows[:, 0], arithmetic.array(probe)], 1)
         apply = scaled.dot if arithmetic is DOUBLE else lambda x: matrix.times(x * columns) * rows
         found = solve_system(
-            scaled, apply, right, np.concatenate([units, smooth / 10], 1), 100 * tolerance, arithmetic
+            scaled,
+            apply,
+            right,
+            np.concatenate(
+                [
+                    units[:, : -len(self.system.conditions) or None] / 30,
+                    units[:, len(spare) - len(self.system.conditions) :],
+                    smooth / 100,
+                ],
+                1,
+            ),
+            100 * tolerance,
+            arithmetic,
         )
         family, noise, probes = (self.coefficients(x * columns) for x in found[:3])
         return found._replace(family=family, noise=noise, probes=probes)
@@ -228,7 +254,7 @@ def unresolved(
     ]
     scale = np.max(shallow or [x.height for x in profiles], 0)
     scale = np.maximum(scale, scale[components.function] / length**components.level)
-    unbounded = {}
+    unbounded: dict[int, Array] = {}
     for panel, sizes in zip(mesh.panels, profiles):
         if mesh.anchors[panel.anchor].rough and panel.touches():
             unbounded[panel.anchor] = (
@@ -240,11 +266,15 @@ def unresolved(
         depth = min(panel.reach() / length, 1)
         allowed = np.where(unbounded.get(panel.anchor, False), np.maximum(sizes.height, scale / depth), scale)
         if mesh.anchors[panel.anchor].singular:
-            allowed = allowed / depth**components.level
+            allowed = allowed / depth ** (
+                components.level * (components.level > (layout.order_at_singularity() or 0))
+            )
+        if panel.is_innermost(mesh.anchors, length):
+            allowed = allowed / mesh.count**2
         resolved = is_resolved(
             sizes, tolerance * allowed, errors[components.measured, -3:].max(1), mesh.arithmetic.eps
         )
-        wide.append(not resolved.all() and not is_pulse(panel))
+        wide.append(not resolved.all() and not panel.is_pulse())
     return np.array(wide), {anchor: x for anchor, x in unbounded.items() if x.any()}
 
 
@@ -280,7 +310,9 @@ def adapted(
     """Divide panels until the solutions are resolved. Return the mesh, these, and where they are unbounded."""
     while True:
         solved = Discretization(layout, mesh, True, weight).solve(tolerance)
-        wide, unbounded = unresolved(layout, mesh, solved.family, solved.noise, tolerance)
+        wide, unbounded = unresolved(
+            layout, mesh, solved.family, solved.noise, max(tolerance, 1e-9 * solved.mismatch)
+        )
         if layout.high - layout.low < 200 * layout.length:
             # A probe need not be smooth at a rough point, nor have any solution there.
             free = [

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 
 import numpy as np
 import sage.all as sage
@@ -17,7 +17,7 @@ import sage.all as sage
 from ...errors import UnsupportedError
 from ...notation.printing import quote
 from ...notation.symbolic import algebraic_value
-from ...notation.syntax import Node, split, walk
+from ...notation.syntax import MINUS_ONE, Node, split, walk
 from .arithmetic import (
     DOUBLE,
     Arithmetic,
@@ -33,7 +33,22 @@ from .arithmetic import (
     with_bits,
 )
 from .errors import SingularError
-from .trees import ROOT, TINY, Sampled, factors, is_infinite, symbols
+from .trees import (
+    HALF,
+    ROOT,
+    TINY,
+    Sampled,
+    add,
+    call,
+    mul,
+    put,
+    derivative,
+    factors,
+    is_infinite,
+    sub,
+    symbols,
+    terms,
+)
 
 #: The values of the symbols. The arrays can be broadcast together.
 Bindings = Mapping[str, Array]
@@ -78,6 +93,8 @@ class _Pass:
         )
 
     def _add(self, node: Node) -> Array:
+        if (product := _factored_difference(node)) is not None:
+            return self.value(product)
         parts = map(self.value, node[1:])
         return reduce(np.add, parts if _is_affine(node) else map(self._shaken, parts))
 
@@ -120,10 +137,12 @@ class _Pass:
         name, arithmetic = node[1], self.arithmetic
         if name == "zero_of" or len(node) == 2:
             return _leaf(node, arithmetic)
+        if isinstance(name, Sampled):
+            return arithmetic.array(name.values(name.order, partial(self._offsets, node[2])))
+        if name == "moving_zero":
+            return self._moving_zero(node[2], *[Fraction(*x[1:]) for x in node[3:]])
         parts = [[*map(self.value, x[2:])] if x[:2] == ("call", "list") else self.value(x) for x in node[2:]]
         x: Array = parts[0]
-        if isinstance(name, Sampled):
-            return arithmetic.array(name.values(rough(real(x)), name.order))
         if name in _OF_REAL_NUMBERS:
             return self._piecewise(name, *map(real, parts))
         if name in ("abs", "real_part", "imag_part", "conjugate", "dirac_delta"):
@@ -131,7 +150,7 @@ class _Pass:
             return {"abs": np.abs(x), "real_part": real(x), "imag_part": y, "conjugate": x - 2j * y}.get(
                 name, 0 * y
             )
-        if name == "log":
+        if _hides_cancellation(node):
             return arithmetic.call(name, self._shaken(x))
         if name in ("exp", "sin", "cos"):
             return arithmetic.call(name, x)
@@ -139,6 +158,30 @@ class _Pass:
         if key not in self.costly or any(map(_may_cancel, node[2:])):
             self.costly[key] = arithmetic.call(name, *parts)
         return self.costly[key]
+
+    def _offsets(self, point: Node, anchor: Node) -> Array:
+        """Return doubles that stay on the side on which a limit is taken."""
+        offsets = rough(real(self.value(sub(point, anchor))))
+        return offsets + 4e-16 * np.abs(offsets) * np.sign(
+            rough(real(self.value(derivative(point, TINY[1]))))
+        )
+
+    def _moving_zero(self, function: Node, low: Fraction, high: Fraction, index: Fraction) -> Array:
+        """Return the change of sign with this number, for all values of the other symbols; NaN if there is none."""
+        arithmetic, bindings = (
+            self.arithmetic,
+            {name: x[..., None] for name, x in self.bindings.items() if name in symbols(function)},
+        )
+        left, width = arithmetic.array([arithmetic.number(low)]), arithmetic.number(high - low)
+        exists = None
+        for _ in range(arithmetic.bits // 6 + 2):
+            points = left[..., None] + width * np.linspace(0, 1, 65)
+            above = real(_Pass({**bindings, ROOT: points}, arithmetic, {}, 0).value(function)) > 0
+            reached = np.cumsum(above[..., 1:] != above[..., :-1], -1) > (int(index) if exists is None else 0)
+            exists = reached[..., -1] if exists is None else exists
+            width = width / 64
+            left = left + width * reached.argmax(-1).astype(float)
+        return np.where(exists, left, left * np.nan)
 
     def _piecewise(self, name: str, x: Array, *more: Array) -> Array:
         y = more[0] if more else x
@@ -184,8 +227,12 @@ def _polished_zero(function: Node, start: Fraction, arithmetic: Arithmetic) -> A
 
 @lru_cache(maxsize=4096)
 def _is_affine(node: Node) -> bool:
-    """Tell whether a sum has a symbol, and each of its terms is a constant times at most one symbol."""
+    """Tell whether a sum is affine and so plain that more precision would not help it."""
     varying = [[factor for factor in factors(term) if symbols(factor)] for term in node[1:]]
+    if not all(varying) and any(
+        len(factors(term)) > 1 and factors(term)[0] != MINUS_ONE for term, x in zip(node[1:], varying) if x
+    ):
+        return False
     return any(varying) and all(
         len(x) < 2 and all(y[0] == "symbol" and y != TINY for y in x) for x in varying
     )
@@ -198,11 +245,41 @@ def _is_step(node: Node) -> bool:
     return node[0] == "call" and node[1] in ("heaviside", "dirac_delta", "pulse")
 
 
+def _hides_cancellation(node: Node) -> bool:
+    """Tell whether a call may be close to a zero that the rounding of its argument would move."""
+    if node[0] != "call" or len(node) != 3 or node[2][0] == "number":
+        return False
+    shifted = not all(map(symbols, terms(node[2])))
+    return node[1] == "log" or shifted and node[1] in ("sin", "cos", "arccos", "arccosh", "arctanh")
+
+
+@lru_cache(maxsize=4096)
+def _factored_difference(node: Node) -> Node | None:
+    """Write `f(a) - f(b)` with the factor `a - b`, for the functions that singular kernels often have."""
+    if node[0] != "add" or len(node) != 3:
+        return None
+    first, second = node[1:] if node[1][0] != "mul" else node[:0:-1]
+    second = mul(MINUS_ONE, second)
+    if first[0] == second[0] == "pow" and first[2] == second[2] == ("number", 2, 1):
+        return ("mul", sub(first[1], second[1]), add(first[1], second[1]))
+    if first[:2] == second[:2] and first[:2] in (("call", "cos"), ("call", "sin")):
+        mean, half = (mul(HALF, combine(first[2], second[2])) for combine in (add, sub))
+        rate = derivative(call(first[1], ("symbol", ROOT)), ROOT)
+        return ("mul", ("number", 2, 1), put(rate, ROOT, mean), call("sin", half))
+    return None
+
+
 @lru_cache(maxsize=4096)
 def _may_cancel(node: Node) -> bool:
-    if node[0] == "add" and not _is_affine(node) or node[:2] == ("call", "log") and node[2][0] != "number":
+    if (product := _factored_difference(node)) is not None:
+        return _may_cancel(product)
+    if node[0] == "add" and not _is_affine(node) or _hides_cancellation(node):
         return True
-    return node[0] != "integral" and any(map(_may_cancel, split(node)[1]))
+    return (
+        node[0] != "integral"
+        and node[:2] != ("call", "moving_zero")
+        and any(map(_may_cancel, split(node)[1]))
+    )
 
 
 def with_errors(node: Node, bindings: Bindings, arithmetic: Arithmetic) -> tuple[Array, Array | None]:
@@ -220,15 +297,19 @@ def evaluate(
     arithmetic: Arithmetic,
     weights: Array | None = None,
     slack: float = _SLACK,
+    least: Array | float = 0,
 ) -> Array:
     """
     Return the values of a tree, within ``slack`` rounding errors. They are not finite where it is undefined.
 
-    With ``weights``, errors times weights are relative to the largest such product along the last axis.
+    With ``weights``, errors times weights are relative to the largest such product along the last axis, or
+    to ``least`` if that is more.
     """
     if TINY[1] in symbols(node) and TINY[1] not in bindings:
         bindings = {**bindings, TINY[1]: np.array([tiny(arithmetic)])}
     shape = np.broadcast_shapes((1,), *[x.shape for x in bindings.values()])
+    if 0 in shape:
+        return arithmetic.zeros(shape)
     if TINY[1] in symbols(node) and _may_cancel(node):
         # Rounding would swallow the tiny distance without a trace.
         flat = {name: np.broadcast_to(bindings[name], shape).ravel() for name in symbols(node)}
@@ -244,7 +325,7 @@ def evaluate(
     typical = np.where(sizes > 2 * _DISTURBANCE * errors, sizes, 0)
     if weights is not None:
         scale = size(weights)
-        typical = np.where(spoiled, 0, typical * scale).max(-1, keepdims=True) / scale
+        typical = np.maximum(np.where(spoiled, 0, typical * scale).max(-1, keepdims=True), least) / scale
     spoiled |= ~(errors <= slack * arithmetic.eps * typical)
     if not spoiled.any():
         return values

@@ -5,15 +5,16 @@ Held integrals of known functions
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
 from ...errors import UnsupportedError
 from ...notation.printing import quote
-from ...notation.syntax import MINUS_ONE, ONE, ZERO, Node
-from .arithmetic import Arithmetic, Array, finite, imaginary, is_complex, real, rough, size
+from ...notation.syntax import MINUS_ONE, ONE, ZERO, Node, walk
+from .arithmetic import DOUBLE, Arithmetic, Array, finite, imaginary, is_complex, real, rough, size
 from .evaluation import Bindings, evaluate, position
-from .quadrature import Integrand, Pieces, adaptive, cut
+from .quadrature import Pieces, adaptive, cut
 from .switches import roots, special_points
 from .trees import (
     HALF,
@@ -36,23 +37,44 @@ from .trees import (
 _ROWS_AT_ONCE = 2000
 
 
-def from_origins(
-    body: Node, dummy: str, origins: Sequence[Node], bindings: Bindings, arithmetic: Arithmetic
-) -> Integrand:
-    """Return a tree as a function of distances from origins. ``bindings`` has an entry for each owner."""
+class TreeIntegrand:
+    """A tree as a function of distances from origins. ``bindings`` has an entry for each owner."""
 
-    def integrand(pieces: Pieces, distances: Array, weights: Array) -> Array:
-        values = arithmetic.zeros(distances.shape)
+    def __init__(
+        self, body: Node, dummy: str, origins: Sequence[Node], bindings: Bindings, arithmetic: Arithmetic
+    ) -> None:
+        self.body, self.dummy, self.origins = body, dummy, origins
+        self.bindings, self.arithmetic = bindings, arithmetic
+
+    def _from(self, origin: int) -> Node:
+        return put(self.body, self.dummy, add(self.origins[origin], ("symbol", self.dummy)))
+
+    def __call__(self, pieces: Pieces, distances: Array, weights: Array, masses: Array) -> Array:
+        values = self.arithmetic.zeros(distances.shape)
         for index in np.unique(pieces.origin):
             mask = pieces.origin == index
-            local = {name: x[pieces.owner[mask], None] for name, x in bindings.items()}
-            tree = put(body, dummy, add(origins[index], ("symbol", dummy)))
-            found = evaluate(tree, {**local, dummy: distances[mask]}, arithmetic, weights[mask])
-            values = values + arithmetic.zeros(1, found) if is_complex(found) else values
+            local = {name: x[pieces.owner[mask], None] for name, x in self.bindings.items()}
+            local[self.dummy] = distances[mask]
+            found = evaluate(
+                self._from(index), local, self.arithmetic, weights[mask], least=masses[mask, None]
+            )
+            values = values + self.arithmetic.zeros(1, found) if is_complex(found) else values
             values[mask] = found
         return values
 
-    return integrand
+    def exponent(self, pieces: Pieces) -> Fraction | None:
+        tree = self._from(pieces.origin[0])
+        powers = [x for x in walk(tree) if x[0] == "pow" and x[2][0] == "number" and x[2][2] > 1]
+        if not any(self.dummy in symbols(x) for x in powers) or any(x[0] == "integral" for x in walk(tree)):
+            return None
+        local = {name: DOUBLE.array(x[pieces.owner[:1]]) for name, x in self.bindings.items()}
+        distances = pieces.side[0] * float(pieces.far[0]) * np.array([1e-10, 1e-12])
+        near, nearer = np.abs(evaluate(tree, {**local, self.dummy: distances}, DOUBLE, slack=1e8))
+        measured = np.log(near / nearer) / np.log(100)
+        if not -1 < measured < 10:
+            return None
+        guess = Fraction(measured).limit_denominator(1000)
+        return guess if guess.denominator > 1 and abs(guess - measured) < 1e-7 else None
 
 
 def is_impulse(node: Node) -> bool:
@@ -130,7 +152,7 @@ def _integrated(node: Node, bindings: Bindings, arithmetic: Arithmetic) -> tuple
     places = offsets(origins, base, bindings, arithmetic)
     pieces = cut(places, np.minimum(start, stop), np.maximum(start, stop), arithmetic.eps)
     totals, masses = arithmetic.zeros(len(start)), np.zeros(len(start), np.longdouble)
-    integrand = from_origins(body, dummy, origins, bindings, arithmetic)
+    integrand = TreeIntegrand(body, dummy, origins, bindings, arithmetic)
     count = int(arithmetic.digits * 1.1) + 7
     for part, _, weighted in adaptive(integrand, pieces, np.arange(len(start)), masses, count, arithmetic):
         totals = totals + arithmetic.zeros(1, weighted)

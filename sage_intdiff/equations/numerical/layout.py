@@ -19,12 +19,12 @@ from ...notation.syntax import ONE, ZERO, Node, walk
 from .arithmetic import DOUBLE, Arithmetic, Array, real
 from .errors import SingularError
 from .evaluation import constant, evaluate, position
-from .mesh import Anchor, Panel
-from .principal import imbalance, is_singular, leading_determinant
-from .reduction import PULSE_WIDTH, System
+from .mesh import PULSE_WIDTH, Anchor, Panel
+from .principal import has_pole, imbalance, is_singular, leading_determinant
+from .reduction import System
 from .switches import KINK, PEAK, ROUGH, special_points
 from .terms import HERE, S, T, Term
-from .trees import add, call, is_smooth, put, rational, sub, symbols
+from .trees import add, call, has_call, is_infinite, is_smooth, put, rational, sub, symbols
 
 _SHARES = np.concatenate([[1e-9], (np.arange(40) + 0.382) / 40, [1]])
 _SCALES = 4.0 ** -np.arange(1, 27)
@@ -91,7 +91,9 @@ class Layout:
         self.span = [pick([*ends, *self.fixed], key=position) for pick in (min, max)]
         self.determinant = leading_determinant(system)
         # At a singular end of a stated interval, boundedness is a condition.
-        self.fixed += [x for x, side in zip(stated, (1, -1)) if self._is_singular(x, side)]
+        self.fixed += [
+            x for x, side in zip(stated, (1, -1)) if not is_infinite(x) and self._is_singular(x, side)
+        ]
         self.span = [pick([*self.span, *self.fixed], key=position) for pick in (min, max)]
         finite = [x for x in self.fixed if position(x) not in self.truncated]
         self.origin = min(
@@ -155,7 +157,10 @@ class Layout:
         return {
             point: kind
             for point, kind in found.items()
-            if T in symbols(point) and (point != HERE or kind == ROUGH) and kind > PEAK
+            if T in symbols(point)
+            and not has_call(point, "moving_zero")
+            and (point != HERE or kind == ROUGH)
+            and kind > PEAK
         }
 
     def _breaks(self) -> list[_Break]:
@@ -253,6 +258,9 @@ class Layout:
             raise SingularError(
                 f"the equations have a singular point at {point.place:.12g}, inside the interval"
             )
+        if point.kind == ROUGH and not singular and self.low < point.place < self.high:
+            if has_pole(self.system, point.tree, side):
+                raise SingularError(f"a right side has a pole at {point.place:.12g}, inside the interval")
         layer = None if singular else self._layer(point, side, length)
         cuts = [layer * k for k in (1, 4, 16) if layer * k < length / 4] if layer else []
         if side > 0 and self._is_pulse(point):
@@ -277,7 +285,7 @@ class Layout:
             for x, side in ((left, 1), (right, -1))
         ]
         (first, rising), (last, falling) = ends
-        for point, side, cuts in ((right, 1, rising), (left, -1, falling)):
+        for point, cuts in ((right, rising), (left, falling)):
             if point.place in self.truncated:
                 near = max(self.length, *cuts, 0) * 4
                 cuts += [near * 16.0**k for k in range(60) if near * 16.0**k < length / 2]
@@ -302,6 +310,14 @@ class Layout:
                 )
             )
         return panels
+
+    def order_at_singularity(self) -> int | None:
+        """Return the highest derivative that conditions take at singular points of the core, or -1, if it has any."""
+        start, stop = map(position, self.core)
+        points = [position(x.tree) for x in self.anchors if x.singular and start <= position(x.tree) <= stop]
+        taken = (x for condition in self.system.conditions for x in condition.terms if x.upper is None)
+        orders = (x.order for x in taken if position(x.lower) in points)
+        return max(orders, default=-1) if points and start < stop else None
 
     def panels(self, arithmetic: Arithmetic) -> tuple[list[Panel], list[Panel], list[Panel]]:
         """Return the panels of the core, and those from it outward to the left and to the right."""

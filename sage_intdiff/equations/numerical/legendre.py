@@ -4,6 +4,7 @@ Legendre polynomials and Gauss rules on `[-1, 1]`
 
 from __future__ import annotations
 
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -16,9 +17,10 @@ def polynomials(x: Array, count: int) -> Array:
     """Return the first Legendre polynomials at some points, along a new first axis."""
     values = np.empty((count, *x.shape), x.dtype)
     values[0], values[1] = x * 0 + 1, x
+    one = values[0].flat[0] if x.size else 1
     for k in range(2, count):
         product = x * values[k - 1]
-        values[k] = product + (product - values[k - 2]) * (k - 1) / k
+        values[k] = product + (product - values[k - 2]) * (one * (k - 1) / k)
     return values
 
 
@@ -57,6 +59,28 @@ def gauss_rule(count: int, arithmetic: Arithmetic) -> Rule:
         integration[0] += halves[0]
         analysis = halves * (2.0 * np.arange(count)[:, None] + 1)
         return Rule(*map(arithmetic.array, (x, weights, analysis, table.T, integration)))
+
+
+@lru_cache(maxsize=64)
+def jacobi_rule(count: int, exponent: Fraction, arithmetic: Arithmetic) -> tuple[Array, Array, Array]:
+    """Return nodes and weights for `(1 + x)^e` times a smooth function, and rows for its last coefficients."""
+    from scipy.special import roots_jacobi
+
+    wide = with_bits(arithmetic.bits + 11)
+    with wide.active():
+        e, k = wide.number(exponent), wide.array(np.arange(1.0, count + 1))
+        centres = np.append(e / (e + 2), e * e / ((2 * k + e) * (2 * k + e + 2)))
+        links = 2 * k * (k + e) / (2 * k + e) / wide.call("sqrt", (2 * k + e) ** 2 - 1)
+        x = wide.array(roots_jacobi(count, 0, float(exponent))[0])
+        for _ in range((wide.bits // 40).bit_length() + 2):
+            table = [x * 0 + 1, (x - centres[0]) / links[0]]
+            for j in range(1, count):
+                table.append(((x - centres[j]) * table[j] - links[j - 1] * table[j - 1]) / links[j])
+            squares = (np.array(table[:-1]) ** 2).sum(0)
+            # By the formula of Christoffel and Darboux, this is Newton's step.
+            x = x - table[-1] * table[-2] * links[-1] / squares
+        weights = 2 / (e + 1) / squares / wide.power((1 + x) / 2, wide.array([e]))
+        return tuple(map(arithmetic.array, (x, weights, np.array(table[-3:-1]) * weights)))
 
 
 def differentiated(coefficients: Array) -> Array:

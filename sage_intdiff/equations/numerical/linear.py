@@ -20,7 +20,7 @@ from .arithmetic import DOUBLE, Arithmetic, Array, is_complex, rough, size
 Solver = Callable[[Array], Array]
 
 # Singular values below this are left to the full precision.
-_SUSPECT = 1e-7
+_SUSPECT = 1e-10
 _DENSE_UP_TO = 400
 
 
@@ -57,8 +57,9 @@ def refined(solve: Solver, apply: Solver, right: Array, arithmetic: Arithmetic) 
         scale = np.where(scale > 0, scale, 1)
         step = arithmetic.array(solve(rough(residual / scale))) * scale
         found = step if found is None else found + step
-        change = float(np.nan_to_num(size(step).max(0, initial=0) / size(found).max(0, initial=0)).max())
-        if change <= arithmetic.eps or not change < before / 2:
+        moved, largest = (size(x).max(0, initial=0) for x in (step, found))
+        change = float((moved / np.where(largest > 0, largest, 1)).max())
+        if change <= 8 * arithmetic.eps or not change < before / 2:
             break
         residual, before = right - apply(found), change
     return found

@@ -14,11 +14,12 @@ import numpy as np
 
 from ...limits import check_limit
 from .arithmetic import Array, rough, size
-from .assembly import Assembler, rows_at
+from .assembly import Assembler, Rows, rows_at
 from .linear import factored, refined, scattered
-from .mesh import Panel, divided
+from .mesh import Levels, Panel, divided
 from .reduction import System
-from .resolution import Components, Profile, is_pulse, is_resolved, is_unbounded, profile, require_divisible
+from .terms import Equation
+from .resolution import Components, Profile, is_resolved, is_unbounded, profile, require_divisible
 
 # A march may have this many times ``limits.discretization`` coefficients; with a memory, the second many.
 _PANELS_WITHOUT_MEMORY, _PANELS_WITH_MEMORY = 100, 10
@@ -59,46 +60,51 @@ class March:
             self.store = np.concatenate([self.store, more])
         self.store[index] = coefficients
 
-    def _equations(self, levels: list[list[Array]], columns: int) -> tuple[Array, Array, Array]:
-        """Return the matrix for the last panel, the right sides, and the sizes of what was summed for these."""
-        mesh, arithmetic = self.mesh, self.mesh.arithmetic
-        index, count = len(mesh) - 1, mesh.count
-        rows = rows_at(mesh, np.array([index]))
-        matrix = arithmetic.zeros((len(levels), count, self.starts[-1]))
-        right, summed = (
-            arithmetic.zeros((len(levels), count, columns)),
-            np.zeros((len(levels), count, columns), np.longdouble),
-        )
-        for i, equation in enumerate(self.system.equations):
-            source = self.assembler.values(equation.source, rows)
-            right = right + arithmetic.zeros(1, source)
-            right[i, :, 0] -= source
-            summed[i, :, 0] += size(source)
-            moments: dict[tuple[int, int], Array] = {}
-            for block in self.assembler.blocks(equation, rows):
-                own = block.panels == index
-                if not own.all():
-                    past = block.where(~own)
-                    sums = past.applied(self.store[:, self.components.first[block.unknown] + block.level])
-                    right = right + arithmetic.zeros(1, sums)
-                    np.subtract.at(right[i], past.rows, sums)
-                    np.add.at(summed[i], past.rows, size(sums))
-                if own.any():
-                    block = block if own.all() else block.where(own)
-                    total = arithmetic.zeros((count, count + 1), block.weights)
-                    np.add.at(total, block.rows, block.moments())
-                    moments[block[:2]] = moments.get(block[:2], 0) + total
-            for (j, level), total in moments.items():
-                matrix = matrix + arithmetic.zeros(1, total) if total.dtype != matrix.dtype else matrix
-                matrix[i, :, self.starts[j] : self.starts[j + 1]] += total @ levels[j][level]
-        return matrix.reshape(-1, self.starts[-1]), right.reshape(-1, columns), summed.reshape(-1, columns)
+    def _equation(
+        self, equation: Equation, rows: Rows, levels: list[Levels], columns: int
+    ) -> tuple[Array, Array, Array]:
+        """Return the rows for the last panel, their right sides, and the sizes of what was summed for these."""
+        mesh, arithmetic, assembler = self.mesh, self.mesh.arithmetic, self.assembler
+        right = arithmetic.zeros((mesh.count, columns), source := assembler.values(equation.source, rows))
+        right[:, 0] = -source
+        summed = size(right).astype(np.longdouble)
+        moments: dict[tuple[int, int], Array] = {}
+        parts: list[Array] = [0] * len(levels)
+        for k, term in enumerate(equation.terms):
+            if term.is_local():
+                weights = assembler.jittered(assembler.values(term.weight, rows), k)[:, None]
+                if term.order == self.system.orders[term.unknown] > 0:
+                    weights = weights / mesh.speeds(rows.panels, rows.offsets[:, None])
+                parts[term.unknown] = (
+                    parts[term.unknown] + weights * levels[term.unknown].at_nodes[term.order]
+                )
+        for block in assembler.blocks(equation, rows, local=False):
+            own = block.panels == len(mesh) - 1
+            if not own.all():
+                past = block.where(~own)
+                sums = past.applied(self.store[:, self.components.first[block.unknown] + block.level])
+                right = right + arithmetic.zeros(1, sums)
+                np.subtract.at(right, past.rows, sums)
+                np.add.at(summed, past.rows, size(sums).astype(np.longdouble))
+            if own.any():
+                total = arithmetic.zeros((mesh.count, mesh.count + 1), block.weights)
+                np.add.at(total, block.rows[own], block.where(own).moments())
+                moments[block[:2]] = moments.get(block[:2], 0) + total
+        for (j, level), total in moments.items():
+            parts[j] = parts[j] + (total @ levels[j][level] if self.system.orders[j] else total[:, :-1])
+        blank = [arithmetic.zeros((mesh.count, width)) for width in np.diff(self.starts)]
+        return np.concatenate([x + y for x, y in zip(parts, blank)], 1), right, summed
 
     def _attempt(self, state: Array) -> tuple[Array, Array]:
         """Solve on the last panel. Return the coefficients, and what rounding errors may add to them."""
         mesh, arithmetic, columns = self.mesh, self.mesh.arithmetic, state.shape[1]
-        by_order = {order: mesh.levels(len(mesh) - 1, order) for order in set(self.system.orders)}
-        levels = [by_order[order] for order in self.system.orders]
-        matrix, right, summed = self._equations(levels, columns)
+        levels, rows = (
+            [mesh.levels(len(mesh) - 1, m) for m in self.system.orders],
+            rows_at(mesh, np.array([len(mesh) - 1])),
+        )
+        parts = [self._equation(equation, rows, levels, columns) for equation in self.system.equations]
+        matrix, right, summed = map(np.concatenate, zip(*parts))
+        mesh.work += 10 * matrix.size
         square = matrix[:, self.sought]
         scale = 1 / size(square).max(1, keepdims=True)
         square = square * scale
@@ -123,9 +129,23 @@ class March:
         memory = any(term.upper for term in self.system.terms())
         share = _PANELS_WITH_MEMORY if memory else _PANELS_WITHOUT_MEMORY
         nothing = np.zeros((len(components.measured), state.shape[1]))
-        waiting, done, highest = [(panel, nothing) for panel in reversed(panels)], [], nothing
+        waiting, highest = [(panel, nothing) for panel in reversed(panels)], nothing
+        done: list[Panel] = []
+        first = set(panels)
         while waiting:
             panel, floor = waiting.pop()
+            if (
+                panel not in first
+                and not (panel.log or panel.touches())
+                and done
+                and panel.width() > 2.5 * done[-1].width() > 0
+                and not done[-1].log
+            ):
+                # The last step shows that this one would fail.
+                waiting += [
+                    (part, floor) for part in reversed(panel.cut((panel.start + panel.end) / 2, False))
+                ]
+                continue
             mesh.extend([panel])
             check_limit(
                 "discretization",
@@ -134,7 +154,7 @@ class March:
             )
             coefficients, noise = self._attempt(state)
             sizes = profile(mesh, panel, coefficients[components.measured])
-            if accuracy and not is_pulse(panel):
+            if accuracy and not panel.is_pulse():
                 scale = np.maximum(floor, accuracy.negligible * highest)
                 if not self._accepts(panel, sizes, noise, scale, accuracy.tolerance, bool(waiting)):
                     mesh.drop_last()
@@ -176,6 +196,7 @@ class March:
         allowed = np.where(
             unbounded, np.maximum(scale, floor * _SHALLOW * self.length / panel.reach()), scale
         )
+        tolerance /= self.mesh.count**2 if panel.is_innermost(self.mesh.anchors, self.length) else 1
         accepted = is_resolved(sizes, tolerance * allowed, noise[:, -3:].max(1), eps).all()
         if not panel.log and panel.width() > 1e-4 * self.length:
             # Rounding errors are relative to the largest values, so a panel must not span too many orders.

@@ -12,16 +12,21 @@ For `m > 0` the coefficients are those of the last derivative times the speed of
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ...errors import UnsupportedError
 from ...notation.syntax import Node
-from .arithmetic import Arithmetic, Array, Scalar
-from .evaluation import position
-from .legendre import gauss_rule
+from .arithmetic import Arithmetic, Array, Scalar, real
+from .evaluation import Bindings, evaluate, position
+from .legendre import Rule, gauss_rule
+from .trees import sub
 
+#: An impulse is spread over this length, on a panel of its own.
+PULSE_WIDTH = 2.0**-600
 # A logarithmic panel over a smaller ratio would gain nothing.
 _LEAST_RATIO = 3
 _DEEPEST_STEP = 2.0**-40
@@ -55,6 +60,14 @@ class Panel(NamedTuple):
         """Tell whether one end is the anchor."""
         return bool(self.start == 0 or self.end == 0)
 
+    def is_pulse(self) -> bool:
+        """Tell whether the panel only carries an impulse."""
+        return self.width() <= PULSE_WIDTH
+
+    def is_innermost(self, anchors: Sequence[Anchor], length: float) -> bool:
+        """Tell whether this is the last of the panels that approach a rough anchor. Its series converges slowly."""
+        return anchors[self.anchor].rough and self.touches() and self.width() < length / 100
+
     def reversed(self) -> Panel:
         """Return the panel with the other direction."""
         return self._replace(start=self.end, end=self.start)
@@ -78,6 +91,19 @@ def divided(panel: Panel, anchor: Anchor, length: float) -> list[Panel]:
     return panel.cut((panel.start + panel.end) / 2, False)
 
 
+class Levels(list):  # type: ignore[type-arg]
+    """For each derivative, the matrix that gives its coefficients."""
+
+    def __init__(self, matrices: list[Array], rule: Rule) -> None:
+        super().__init__(matrices)
+        self._rule = rule
+
+    @cached_property
+    def at_nodes(self) -> list[Array]:
+        """The matrices that give the values at the nodes."""
+        return [self._rule.synthesis @ matrix for matrix in self]
+
+
 class Mesh:
     """Panels with ``count`` nodes each. Methods take indices of panels, and arrays with a row for each."""
 
@@ -89,6 +115,9 @@ class Mesh:
         self.panels: list[Panel] = []
         self.anchor, self.log = np.zeros(0, int), np.zeros(0, bool)
         self.start = self.end = self.span = arithmetic.zeros(0)
+        #: About how many operations the equations have taken on this mesh.
+        self.work = 0
+        self._linear_levels: dict[tuple[Scalar, int], Levels] = {}
         self.extend(panels)
 
     def __len__(self) -> int:
@@ -131,12 +160,48 @@ class Mesh:
             steps[log] = self.arithmetic.call("log", np.abs(offsets[log] / start[log]))
         return 2 * steps / self.span[panels, None] - 1
 
+    def locate(self, point: Node, bindings: Bindings, rightward: bool = False) -> tuple[Array, Array]:
+        """Return the panels of the values of a tree, and the offsets in them. ``rightward`` decides at an edge."""
+        return self.nearest(lambda anchor: evaluate(sub(point, anchor), bindings, self.arithmetic), rightward)
+
+    def nearest(self, offsets_from: Callable[[Node], Array], rightward: bool) -> tuple[Array, Array]:
+        """Locate points that are given by their offsets from any anchor."""
+        low, high = np.sort([self.start.astype(float), self.end.astype(float)], 0)
+        visible = high - low > PULSE_WIDTH * rightward
+        found = []
+        for anchor in np.unique(self.anchor[visible]):
+            own = np.flatnonzero((self.anchor == anchor) & visible)
+            own = own[np.argsort(low[own])]
+            offsets = real(offsets_from(self.anchors[anchor].tree))
+            x = offsets.astype(float)
+            after = np.searchsorted(low[own], x, "right")
+            for index in (after - 2, after - 1, after):
+                panels = own[np.clip(index, 0, len(own) - 1)]
+                outside = np.maximum(np.maximum(low[panels] - x, x - high[panels]), 0)
+                found.append(
+                    (outside + 1e-300 * (x == (high if rightward else low)[panels]), panels, offsets)
+                )
+        outside, panels, offsets = map(np.array, zip(*found))
+        best = outside.argmin(0)[None]
+        outside, panels, offsets = (np.take_along_axis(x, best, 0)[0] for x in (outside, panels, offsets))
+        if (outside > 1e-9 * (high - low).max()).any():
+            raise UnsupportedError("an unknown is needed outside the interval on which it is determined")
+        return panels, offsets
+
     def place(self, panel: Panel) -> float:
         """Return the middle of a panel, for messages."""
-        return position(self.anchors[panel.anchor].tree) + float(panel.start + panel.end) / 2
+        return round(position(self.anchors[panel.anchor].tree) + float(panel.start + panel.end) / 2, 30)
 
-    def levels(self, index: int, order: int) -> list[Array]:
-        """Return the matrices from the parameters of an unknown to the coefficients of its derivatives."""
+    def levels(self, index: int, order: int) -> Levels:
+        """Return the matrices from the parameters of an unknown on a panel to its derivatives."""
+        key = (self.span[index] if order > 1 else 0, order)
+        if self.log[index] and order > 1:
+            return Levels(self._levels(index, order), self.rule)
+        if key not in self._linear_levels:
+            self._linear_levels[key] = Levels(self._levels(index, order), self.rule)
+        return self._linear_levels[key]
+
+    def _levels(self, index: int, order: int) -> list[Array]:
         arithmetic, rule, count = self.arithmetic, self.rule, self.count
         top = arithmetic.zeros((count + 1, order + count))
         top[np.arange(count), order + np.arange(count)] += 1

@@ -13,10 +13,10 @@ import numpy as np
 
 from ...notation.syntax import MINUS_ONE, ONE, ZERO, Node
 from .arithmetic import DOUBLE, Array
-from .evaluation import evaluate, position
+from .evaluation import evaluate, growth, position
 from .reduction import System
 from .terms import HERE, S, T, Term
-from .trees import HALF, add, factors, has_call, is_infinite, mul, put, symbols
+from .trees import HALF, add, beside, factors, has_call, is_infinite, mul, put, rational, symbols
 
 
 def leading_terms(system: System) -> list[list[Term]]:
@@ -95,3 +95,16 @@ def is_singular(system: System, point: Node, side: int) -> bool:
     """Tell whether the leading terms fail to win beside a point."""
     near, nearer = imbalance(system, point, side * np.array([1e-20, 1e-40]))
     return bool(nearer >= 0.5 * near and nearer > 1e-12)
+
+
+def has_pole(system: System, point: Node, side: int) -> bool:
+    """Tell whether a source, divided by the leading coefficients, is not integrable beside a point."""
+
+    def exponent(tree: Node) -> float:
+        return float(growth(beside(tree, T, point, rational(side)), {})[0])
+
+    return any(
+        exponent(equation.source) - min(exponent(x.weight) for x in top) < -0.999
+        for equation, top in zip(system.equations, leading_terms(system))
+        if top and all(x.is_local() for x in top) and not has_call(equation.source, "pulse")
+    )

@@ -3,21 +3,23 @@ Adaptive quadrature of many integrals at once
 
 A range is cut into pieces that each lie on one side of an origin: a limit, a kink or a singular point. A piece
 is given by distances from its origin, so that these can be far smaller than the rounding error of the origin.
+A piece that starts with a fractional power gets a Gauss-Jacobi rule.
 Pieces that span a large ratio of distances are integrated in the logarithm of the distance. What is left
 beside a singular origin, or towards infinity, is integrated as a power.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from .arithmetic import Arithmetic, Array, finite, is_complex, real, size
 from .errors import SingularError, UnresolvedError
-from .legendre import gauss_rule, polynomials
+from .legendre import gauss_rule, jacobi_rule, polynomials
 
 # Fractions of its length at which a piece beside a singular origin is cut.
 _LADDER = (1.0, 2.0**-3, 2.0**-10, 2.0**-24, 2.0**-50)
@@ -94,8 +96,14 @@ def threshold(arithmetic: Arithmetic) -> float:
     return float(arithmetic.eps**0.75)
 
 
-#: Takes pieces, signed distances with a row for each piece, and the weights of these, for judging errors.
-Integrand = Callable[[Pieces, Array, Array], Array]
+class Integrand(Protocol):
+    """A function of signed distances from origins."""
+
+    def __call__(self, pieces: Pieces, distances: Array, weights: Array, masses: Array) -> Array:
+        """Return a row of values for each piece, whose errors times ``weights`` are small against ``masses``."""
+
+    def exponent(self, pieces: Pieces) -> Fraction | None:
+        """Return the fractional power that the function seems to have at the one origin of these pieces."""
 
 
 def adaptive(
@@ -106,21 +114,37 @@ def adaptive(
 
     Errors are relative to ``masses[rows[owner]]``, to which the integrals of the absolute values are added.
     """
+
+    def accepted(part: Pieces, weighted: Array, errors: Array) -> Array:
+        own, row = size(weighted).sum(1), rows[part.owner]
+        good = (
+            errors <= threshold(arithmetic) * (masses + np.bincount(row, own.astype(float), len(masses)))[row]
+        )
+        np.add.at(masses, row[good], own[good])
+        return good
+
     endless = pieces.far == np.inf
     tails, pieces = pieces.where(endless), pieces.where(~endless)
     most = _MOST_PIECES + 50 * len(pieces.owner)
     if len(tails.owner):
         reach = 2 * tails.near + 8
         pieces, tails = joined([pieces, tails.between(tails.near, reach)]), tails.between(reach, tails.far)
+    for origin in np.unique(pieces.origin):
+        index = np.flatnonzero((pieces.origin == origin) & (pieces.near == 0))
+        part = pieces.where(index)
+        if len(index) and (exponent := integrand.exponent(part)) is not None:
+            distances, weighted, errors = _by_jacobi(
+                integrand, part, masses[rows[part.owner]], count, exponent, arithmetic
+            )
+            good = accepted(part, weighted, errors)
+            yield part.where(good), distances[good], weighted[good]
+            pieces = pieces.where(np.setdiff1d(np.arange(len(pieces.owner)), index[good]))
     for _ in range(_MOST_ROUNDS):
         if len(pieces.owner):
-            distances, weighted, errors = _by_gauss(integrand, pieces, count, arithmetic)
-            own, row = size(weighted).sum(1), rows[pieces.owner]
-            good = (
-                errors
-                <= threshold(arithmetic) * (masses + np.bincount(row, own.astype(float), len(masses)))[row]
+            distances, weighted, errors = _by_gauss(
+                integrand, pieces, masses[rows[pieces.owner]], count, arithmetic
             )
-            np.add.at(masses, row[good], own[good])
+            good = accepted(pieces, weighted, errors)
             yield pieces.where(good), distances[good], weighted[good]
             pieces, fresh = _divided(pieces.where(~good), arithmetic)
             tails = joined([tails, fresh])
@@ -135,20 +159,40 @@ def adaptive(
     raise UnresolvedError("the quadrature of an integral does not converge")
 
 
+def _by_jacobi(
+    integrand: Integrand,
+    pieces: Pieces,
+    masses: Array,
+    count: int,
+    exponent: Fraction,
+    arithmetic: Arithmetic,
+) -> tuple[Array, Array, Array]:
+    nodes, weights, tests = jacobi_rule(count, exponent, arithmetic)
+    half = pieces.far[:, None] / 2
+    # Two points closer in than the nodes show a layer, or another power.
+    distances = half * np.append(nodes + 1, arithmetic.array([2.0**-30, 2.0**-31])) * pieces.side[:, None]
+    values = integrand(pieces, distances, half * np.append(weights, weights[:2] * 2.0**-20), masses) * half
+    shapes = size(values[:, [0, -2, -1]]) / np.abs(distances[:, [0, -2, -1]].astype(float)) ** float(exponent)
+    errors = np.where(
+        np.ptp(shapes, axis=1) <= 0.1 * shapes[:, 0], size(values[:, :-2] @ tests.T).max(1), np.inf
+    )
+    return distances[:, :-2], values[:, :-2] * weights, errors
+
+
 def _by_gauss(
-    integrand: Integrand, pieces: Pieces, count: int, arithmetic: Arithmetic
+    integrand: Integrand, pieces: Pieces, masses: Array, count: int, arithmetic: Arithmetic
 ) -> tuple[Array, Array, Array]:
     rule = tested_rule(count, arithmetic)
     share, near, far = (rule.nodes + 1) / 2, pieces.near[:, None], pieces.far[:, None]
     distances = near + (far - near) * share
-    stretch = (far - near) / 2 + 0 * share
+    stretch = np.repeat((far - near) / 2, len(share), 1)
     wide = _is_wide(pieces)
     if wide.any():
         width = arithmetic.call("log", far[wide] / near[wide])
         distances[wide] = near[wide] * arithmetic.call("exp", width * share)
         stretch[wide] = distances[wide] * width / 2
     distances = distances * pieces.side[:, None]
-    values = integrand(pieces, distances, stretch) * stretch
+    values = integrand(pieces, distances, stretch, masses) * stretch
     if not finite(values).all():
         raise SingularError("an integrand is undefined on a part of its range")
     return distances, values * rule.weights, size(values @ rule.tests).max(1)
@@ -180,7 +224,7 @@ def _as_powers(
     steps = _TAIL_RATIO ** np.arange(3)
     distances = start * np.where(inward, 1 / steps, steps)
     signed = distances * tails.side[:, None]
-    values = integrand(tails, signed, distances) * distances
+    values = integrand(tails, signed, distances, 0 * masses) * distances
     rates = arithmetic.call("log", values[:, :2] / values[:, 1:] + 0j) / arithmetic.call(
         "log", arithmetic.array([_TAIL_RATIO])
     )

@@ -19,6 +19,7 @@ from .arithmetic import DOUBLE, Array, size
 from .errors import IllPosedError, InconsistentError
 from .evaluation import constant, evaluate, growth, position
 from .integrals import impulse_effect, is_impulse
+from .mesh import PULSE_WIDTH
 from .switches import KINK, ROUGH, roots, special_points
 from .terms import HERE, Equation, Expander, S, T, Term, collected
 from .trees import (
@@ -39,8 +40,6 @@ from .trees import (
     symbols,
 )
 
-#: An impulse is spread over this length, on a panel of its own.
-PULSE_WIDTH = 2.0**-600
 _MOST_DERIVATIVES = 12
 
 

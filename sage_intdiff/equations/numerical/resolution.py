@@ -16,7 +16,6 @@ from .arithmetic import DOUBLE, Array, size
 from .errors import SingularError
 from .legendre import gauss_rule
 from .mesh import Mesh, Panel
-from .reduction import PULSE_WIDTH
 
 # Below this depth, only a function that is unbounded still changes across the panel at an anchor.
 _DEEP = 1e-11
@@ -69,11 +68,6 @@ def profile(mesh: Mesh, panel: Panel, coefficients: Array) -> Profile:
         rounding,
         near > 1.05 * far,
     )
-
-
-def is_pulse(panel: Panel) -> bool:
-    """Tell whether a panel only carries an impulse."""
-    return panel.width() <= PULSE_WIDTH
 
 
 def is_unbounded(panel: Panel, sizes: Profile, scale: Array, length: float) -> Array:

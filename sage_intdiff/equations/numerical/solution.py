@@ -19,7 +19,7 @@ from ...notation.statement import Statement, read_number
 from ...notation.syntax import ONE, ZERO, Node, deep_recursion, fresh_names
 from ...storage import stored
 from .approximation import Approximation
-from .arithmetic import DOUBLE, Array, ball, finite, is_complex
+from .arithmetic import Array, ball, finite, is_complex
 from .check import Check, check
 from .errors import SingularError
 from .evaluation import constant, position
@@ -151,6 +151,9 @@ class NumericalSolution(SageObject):
         error = approximation.relative_error(self._count, *self._interval)
         return NumericalSolution(self._statement, approximation, self._interval, self._digits, error, kept)
 
+    def _bits(self) -> int:
+        return max(53, int(self._digits * 3.33) + 4)
+
     def _require_unique(self) -> None:
         if self._names:
             raise ValueError(f"the solution has free constants: give a number for {', '.join(self._names)}")
@@ -177,7 +180,7 @@ class NumericalSolution(SageObject):
         values, panels = self._approximation.at_doubles(np.clip(points, *self._approximation.settled))
         values, errors = (
             values[:, : self._count, 0].T,
-            self._approximation.errors[panels, : self._count].sum(2).T,
+            self._approximation.errors_in_doubles()[panels, : self._count].T,
         )
         if (past := self._is_past(points)).any():
             before = np.array(
@@ -188,7 +191,6 @@ class NumericalSolution(SageObject):
             )
             values = values + 0 * before.dtype.type(0)
             values[:, past], errors[:, past] = before, 0
-        errors = errors.astype(float) + DOUBLE.eps * np.abs(values)
         shape = given.shape if self._count == 1 else (self._count, *given.shape)
         return values.reshape(shape), errors.reshape(shape)
 
@@ -210,12 +212,12 @@ class NumericalSolution(SageObject):
 
     def __call__(self, point: object, **constants: object) -> Array | Element:
         """Return the values at a number or an array, with numbers for the free constants."""
-        solution = self.subs(constants)
+        solution = self.subs(None, **constants)
         solution._require_unique()
         if isinstance(point, (np.ndarray, list, tuple, range)):
             return solution._at_doubles(np.array(point, complex if np.iscomplexobj(point) else float))[0]
         balls = solution._balls(_point(point))
-        bits = max(53, int(self._digits * 3.33) + 4)
+        bits = self._bits()
         real = all(x.imag().is_zero() for x in balls)
         numbers = [RealField(bits)(x.real().mid()) if real else ComplexField(bits)(x.mid()) for x in balls]
         return numbers[0] if self._count == 1 else vector(numbers)
@@ -235,20 +237,20 @@ class NumericalSolution(SageObject):
         """
         if point is None:
             approximation = self._approximation
-            errors = approximation.errors[approximation.panels_between(*self._interval), : self._count]
-            return float(errors.sum(2).max())
+            errors = approximation.errors.sum(2) if self._digits > 15 else approximation.errors_in_doubles()
+            return float(errors[approximation.panels_between(*self._interval), : self._count].max())
         if isinstance(point, (np.ndarray, list, tuple, range)):
             return self._at_doubles(np.array(point, float))[1]
-        return float(max(x.rad() for x in self._balls(_point(point))))
+        return float(
+            max(x.rad() + abs(x.mid()) / 2 ** (self._bits() - 1) for x in self._balls(_point(point)))
+        )
 
     def _shown_range(self) -> tuple[float, float]:
         """Return the interval; of an infinite one, the part where something happens."""
         approximation, (low, high) = self._approximation, self._interval
-        if np.isfinite(high - low) and np.isinf(approximation.settled).all():
+        if np.isinf(approximation.settled).all():
             return low, high
         middle = next((x for x in (low, high) if x not in approximation.settled and np.isfinite(x)), 0.0)
-        if np.isfinite(high - low) and low not in approximation.settled and high not in approximation.settled:
-            return low, high
         distances = 2.0 ** np.arange(-10, 60, 0.5)
         ends = []
         for side, end in zip((-1, 1), np.clip(self._interval, *approximation.settled)):
@@ -306,11 +308,19 @@ class NumericalSolution(SageObject):
         approximation, mesh = self._approximation, self._approximation.mesh
         breaks = list(dict.fromkeys([*approximation.breaks, *[x.tree for x in mesh.anchors[1:]]]))
 
-        def values(j: int, points: Array, order: int) -> Array:
-            return approximation.derivative(j, order, points.ravel()).reshape(points.shape)
-
         variable = ("symbol", self._statement.variable)
-        return [call(Sampled(partial(values, j), breaks), variable) for j in range(self._count)]
+        return [
+            call(Sampled(partial(approximation.derivative, j), breaks), variable) for j in range(self._count)
+        ]
+
+    def _sample_points(self) -> Array:
+        """Return points that follow the density of the panels."""
+        approximation = self._approximation
+        panels = approximation.panels_between(*self._checked_range())
+        lefts, rights = (
+            x[panels[:: len(panels) // 20 + 1]] for x in (approximation.lefts, approximation.rights)
+        )
+        return (0.6 * lefts + 0.4 * rights)[rights - lefts > 1e-10 * np.maximum(np.abs(lefts), 1)]
 
     def _checked_range(self) -> tuple[float, float]:
         low, high = self._shown_range()

@@ -18,7 +18,7 @@ from ...notation.statement import Statement
 from ...notation.syntax import ZERO, Node
 from .approximation import Approximation
 from .arithmetic import DOUBLE, Arithmetic, Array, finite, imaginary, is_complex, real, size, with_bits
-from .assembly import Assembler, locate
+from .assembly import Assembler
 from .collocation import Discretization, adapted, graded
 from .errors import InconsistentError, SingularError, UnresolvedError
 from .evaluation import constant, position
@@ -30,15 +30,15 @@ from .mesh import Mesh, Panel
 from .principal import imbalance
 from .ranges import fixed_points, history_start
 from .reduction import System, reduced
-from .resolution import Components, is_pulse
+from .resolution import Components
 from .switches import special_points
 from .terms import Equation, T, expanded
 from .trees import add, is_infinite, mul, rational, simplified, sub, symbols
 
 # The digits that arithmetic must have beyond those that are sought.
 _GUARD = 3
-# Past this many coefficients, slow arithmetic is used only if the digits that were asked for need it.
-_AFFORDABLE = 700
+# Past this many operations, the precision is not raised from the processor's numbers to slow ones of its own accord.
+_AFFORDABLE = 400_000
 _CUT_OFFS = (24, 48, 96, 384, 6e3, 1e6, 1e10, 1e15, 1e22, 1e30, 1e45)
 
 
@@ -94,7 +94,7 @@ def _pinned(
         done = len(chosen) + 1
         if done == family.shape[-1]:
             break
-        panels, offsets = locate(mesh, point, {})
+        panels, offsets = mesh.locate(point, {})
         values = (
             polynomials(mesh.coordinates(panels, offsets[:, None]), mesh.count + 1)[:, 0, 0]
             @ family[panels[0], component]
@@ -109,18 +109,6 @@ def _pinned(
     if len(chosen) + 1 < family.shape[-1]:
         raise UnresolvedError("the solution is not unique, or too ill-conditioned to compute")
     return family, chosen
-
-
-def _vanishing_order(layout: Layout) -> int | None:
-    """Return the highest derivative that a condition takes at a singular point; -1 if none, ``None`` without one."""
-    start, stop = map(position, layout.core)
-    points = [position(x.tree) for x in layout.anchors if x.singular and start <= position(x.tree) <= stop]
-    taken = (x for condition in layout.system.conditions for x in condition.terms if x.upper is None)
-    return (
-        max((x.order for x in taken if position(x.lower) in points), default=-1)
-        if points and start < stop
-        else None
-    )
 
 
 def _require_all_found(layout: Layout, panels: list[Panel], order: int, columns: int) -> None:
@@ -138,10 +126,17 @@ def _solve_once(
     layout: Layout, digits: int, arithmetic: Arithmetic, relative: bool, coarse: Pass | None
 ) -> Pass:
     system, tolerance = layout.system, 10.0 ** -(digits + 1)
-    count = digits + 8 + (6 + digits // 10 if coarse else 0)
+    # Where nothing is integrated, a higher degree is cheaper than more panels.
+    cheap = (
+        len(system.orders) < 5
+        and not any(x.upper for x in system.terms())
+        and not any(x.rough for x in layout.anchors)
+    )
+    count = digits + 8 + 10 * cheap + (6 + digits // 10 if coarse else 0)
     core, left, right = coarse.panels if coarse else layout.panels(arithmetic)
-    components, order = Components(system.orders), _vanishing_order(layout)
-    unbounded, solved, pins = dict(coarse.unbounded) if coarse else {}, None, []
+    components, order = Components(system.orders), layout.order_at_singularity()
+    unbounded, solved = dict(coarse.unbounded) if coarse else {}, None
+    pins: list[tuple[int, Node]] = []
     if order is not None and order <= 0:
         core = graded(core, layout, max(tolerance ** (3.5 if coarse else 2.5), 1e-130 if coarse else 1e-110))
     mesh = Mesh(layout.anchors, count, arithmetic, core)
@@ -194,8 +189,8 @@ def _errors(layout: Layout, coarse: Pass, fine: Pass) -> Array:
         if panel.touches() and panel.anchor in fine.unbounded:
             infinite = fine.unbounded[panel.anchor][[components.measured.index(k) for k in components.first]]
             error = np.where(infinite, np.inf, error)
-        elif panel.touches() and mesh.anchors[panel.anchor].rough:
-            error = error + mesh.count * sizes[:, -3:].sum(1)
+        elif panel.is_innermost(mesh.anchors, layout.length):
+            error = error + mesh.count**2 * sizes[:, -3:].sum(1)
         errors.append(error)
     return np.array(errors)
 
@@ -219,24 +214,25 @@ def _solve_twice(layout: Layout, digits: int, relative: bool, visible: int) -> O
         if not finite(coefficients).all():
             raise OverflowError("the solution is too large")
         for panel, values in zip(fine.mesh.panels, coefficients):
-            if is_pulse(panel) and size(values[first[:visible]]).max() > 1e150:
+            if panel.is_pulse() and size(values[first[:visible]]).max() > 1e150:
                 raise UnsupportedError(
                     f"the solution is no function: it has an impulse at {fine.mesh.place(panel):.10g}"
                 )
         if is_complex(coefficients) and (size(imaginary(coefficients[:, first])).max(2) <= errors / 4).all():
             coefficients = real(coefficients)
-    approximation = Approximation(fine.mesh, system.orders, coefficients, errors, fine.unbounded)
+    approximation = Approximation(fine.mesh, system.orders, coefficients, errors, list(fine.unbounded))
     approximation.breaks = [x.tree for x in layout.breaks]
     if fine.solved is None or coarse.solved is None:
         return Outcome(approximation, 0, False, 1)
-    order, free = _vanishing_order(layout), approximation.columns() - 1
+    order, free = layout.order_at_singularity(), approximation.columns() - 1
     if order is not None:
         if fine.solved.least < coarse.solved.least / 30:
             raise UnsupportedError("the solution is not unique: others are not smooth at a singular point")
         _require_all_found(layout, coarse.panels[0], order, free + 1)
     deficient = free > max(0, sum(system.orders) - len(system.conditions)) and order is None
     gain = float(size(fine.solved.probes[:, first, :, 0]).max())
-    return Outcome(approximation, fine.solved.mismatch, deficient, gain)
+    nearly_singular = fine.solved.probes.shape[-1] > 1
+    return Outcome(approximation, fine.solved.mismatch, deficient, np.inf if nearly_singular else gain)
 
 
 class Problem:
@@ -291,20 +287,32 @@ class Problem:
             ]
             return equation._replace(terms=tuple(terms))
 
-        system = System(*[list(map(changed, group)) for group in self.system[:2]], self.system.orders)  # type: ignore[call-arg]
+        equations, conditions, orders = self.system
+        system = System(list(map(changed, equations)), list(map(changed, conditions)), orders)
         ends = list(map(clipped, self.ends))
         with DOUBLE.active():
             return Layout(
                 system,
                 ends,
-                [x for x in self.stated if not any(map(is_infinite, self.stated[:1])) and not is_infinite(x)],
+                self.stated,
                 used,
             )
 
 
-def _solve_infinite(problem: Problem, digits: int, relative: bool) -> tuple[Outcome, tuple[float, float]]:
-    """Return the solution for a cut-off that is far enough, and the interval on which it holds."""
-    wanted, before, best = [position(x) for x in problem.ends], None, None
+class Comparison(NamedTuple):
+    """The relative ``change`` from the last cut-off, and by how much the solution still varies at its far ends."""
+
+    change: float
+    drift: float
+    outcome: Outcome
+    interval: tuple[float, float]
+
+
+def _solve_infinite(problem: Problem, digits: int, relative: bool) -> Comparison:
+    """Return the solution for a cut-off that is far enough."""
+    wanted, goal = [position(x) for x in problem.ends], 10.0**-digits
+    before: tuple[Outcome, Layout] | None = None
+    best: Comparison | None = None
     for cut_off in problem.cut_offs():
         try:
             layout = problem.layout(cut_off)
@@ -312,32 +320,25 @@ def _solve_infinite(problem: Problem, digits: int, relative: bool) -> tuple[Outc
         except (LimitError, OverflowError, SingularError, UnresolvedError):
             if before is None:
                 raise
-            if best is None:
-                raise UnresolvedError(
-                    "the solution does not settle as the interval grows to infinity"
-                ) from None
             break
         if before and before[0].approximation.columns() == outcome.approximation.columns():
             found = _compared(before[0], outcome, before[1], wanted, digits)
-            best = found if best is None or found[0] <= best[0] else best
             # A null space may show only when the interval is long; until then the response keeps growing.
-            if found[0] <= 10.0**-digits and (
-                outcome.gain < 1.2 * before[0].gain or outcome.approximation.columns() > 1
-            ):
-                return found[1:]
-            best = found if found[0] <= 10.0**-digits else best
+            calm = outcome.gain < 1.2 * before[0].gain or outcome.approximation.columns() > 1
+            settles = best is None or found.drift < 0.9 * best.drift
+            if found.change <= goal and calm and (found.drift <= goal or not settles):
+                return found
+            best = found if best is None or found.change <= max(best.change, goal) else best
         elif before:
             best = None
         before = outcome, layout
-    if best is None or best[0] > 1e-3:
+    if best is None or best.change > 1e-3:
         raise UnresolvedError("the solution does not settle as the interval grows to infinity")
-    return best[1:]
+    return best
 
 
-def _compared(
-    old: Outcome, new: Outcome, layout: Layout, wanted: Sequence[float], digits: int
-) -> tuple[float, Outcome, tuple[float, float]]:
-    """Add the effect of the cut-off to the errors. Return its relative size, the outcome and where it holds."""
+def _compared(old: Outcome, new: Outcome, layout: Layout, wanted: Sequence[float], digits: int) -> Comparison:
+    """Compare the solutions for two cut-offs, and add the difference to the errors of the new one."""
     before, after, origin = old.approximation, new.approximation, position(layout.origin)
     # Close to its cut-off, a solution may have a layer that the true one has not.
     low, high = (
@@ -355,13 +356,15 @@ def _compared(
                 )
     heights = np.maximum(after.heights()[panels].max((0, 1)), 1e-300)
     after.errors = after.errors + 2 * changes
-    ends = []
+    ends, drift = [], 0.0
     for end, far, side in zip((low, high), wanted, (-1, 1)):
         beyond = after.panels_between(*sorted((end, end + side * abs(end - origin))))
         rest = size(after.coefficients[beyond][:, after.components.first, 1:]).max((0, 1, 2))
-        ends.append(far if (rest <= 10.0**-digits * heights).all() else end)
-    after.settled = low, high
-    return float(max((changes / heights).max(), new.mismatch)), new, (ends[0], ends[1])
+        share = float((rest / heights).max()) * np.isinf(far)
+        ends.append(far if share <= 10.0**-digits else end)
+        drift = max(drift, share)
+    after.settled = (low if np.isinf(wanted[0]) else -np.inf), (high if np.isinf(wanted[1]) else np.inf)
+    return Comparison(float(max((changes / heights).max(), new.mismatch)), drift, new, (ends[0], ends[1]))
 
 
 class Result(NamedTuple):
@@ -382,7 +385,7 @@ def _relative_error(problem: Problem, approximation: Approximation, point: Node 
 
 def _attempt(problem: Problem, digits: int, point: Node | None) -> tuple[Result, Outcome]:
     if problem.is_infinite():
-        outcome, interval = _solve_infinite(problem, digits, point is not None)
+        outcome, interval = _solve_infinite(problem, digits, point is not None)[2:]
     else:
         outcome = _solve_twice(problem.layout(), digits, point is not None, problem.visible)
         interval = position(problem.ends[0]), position(problem.ends[1])
@@ -405,14 +408,14 @@ def solve(problem: Problem, digits: int, point: Node | None = None) -> Result:
             working = max(working + 4, 16) if isinstance(error, UnresolvedError) else max(working, 16)
             continue
         mesh = result.approximation.mesh
-        affordable = len(mesh) * mesh.count * len(problem.system.orders) <= _AFFORDABLE
-        if outcome.deficient and working < 25 and affordable and not problem.is_infinite():
+        affordable = mesh.work <= _AFFORDABLE * (1 if result.error < 1e-8 and digits <= 16 else 10)
+        if outcome.deficient and working < 25 and mesh.work <= _AFFORDABLE and not problem.is_infinite():
             # Only more digits tell a null space from a problem that is close to having one.
             working = 25
             continue
         if outcome.mismatch > 1e3 * 10.0**-working:
             raise InconsistentError(
-                f"the equations have no solution: they fail by {outcome.mismatch:.1g} of its size"
+                f"with {working} digits, the equations contradict each other: there is no solution, unless it is too ill-conditioned"
             )
         best = result if best is None or not result.error > best.error else best
         if result.error <= goal:

@@ -40,7 +40,7 @@ from .trees import (
 PEAK, KINK, ROUGH = range(3)
 _SAMPLES = 2001
 _FAR = 1000.0
-_ENTIRE = ("exp", "sin", "cos", "sinh", "list", "zero_of", "real_part", "imag_part", "conjugate", "erfi")
+_ENTIRE = ("exp", "sin", "cos", "sinh", "list", "real_part", "imag_part", "conjugate", "erfi")
 _STEEP = ("tanh", "cosh", "erf", "erfc", "arctan", "arcsinh")
 _AT_ONE = ("arcsin", "arccos", "arccosh", "arctanh", "hypergeometric", "elliptic_kc", "elliptic_ec", "dilog")
 
@@ -86,7 +86,7 @@ def _integral_switches(node: Node, name: str) -> Iterator[tuple[Node, int]]:
 @lru_cache(maxsize=4096)
 def switches(node: Node, name: str) -> dict[Node, int]:
     """Return the switches that depend on a symbol, each with its worst kind."""
-    if name not in symbols(node):
+    if name not in symbols(node) or node[:2] == ("call", "moving_zero"):
         return {}
     children = node[3:] if node[0] == "integral" else split(node)[1]
     found: dict[Node, int] = {}
@@ -144,7 +144,22 @@ def roots(switch: Node, name: str, low: float, high: float) -> list[Node]:
         if symbols(shifted) == {ROOT}:
             return [add(other, root) for root in _searched(shifted, low - high, high - low)]
         found += [x for x in (other, mul(MINUS_ONE, other)) if _vanishes(put(switch, name, x))]
-    return found or _roots_of_power(switch, name)
+    return found or _roots_of_power(switch, name) or _moving_zeros(switch, name, low, high)
+
+
+def _moving_zeros(switch: Node, name: str, low: float, high: float) -> list[Node]:
+    """Return as many zeros as a switch in several symbols has for some values of the others."""
+    if not np.isfinite(high - low) or any(x[0] == "integral" or x[1] == "moving_zero" for x in walk(switch)):
+        return []
+    grid = np.linspace(low, high, 65)
+    others = {x: np.roll(grid, 17 * k)[:, None] for k, x in enumerate(sorted(symbols(switch) - {name}))}
+    with DOUBLE.active():
+        above = real(with_errors(switch, {**others, name: grid}, DOUBLE)[0]) > 0
+    count = np.count_nonzero(above[:, 1:] != above[:, :-1], 1).max()
+    function = put(switch, name, ("symbol", ROOT))
+    return [
+        ("call", "moving_zero", function, rational(low), rational(high), rational(k)) for k in range(count)
+    ]
 
 
 def _roots_of_power(switch: Node, name: str) -> list[Node]:

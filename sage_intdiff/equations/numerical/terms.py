@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ...errors import UnsupportedError
 from ...notation.statement import Statement
-from ...notation.syntax import INFINITY, MINUS_ONE, ONE, ZERO, Node, walk
+from ...notation.syntax import INFINITY, MINUS_ONE, ONE, ZERO, Node, free_symbols, function_names
 from .evaluation import position
 from .integrals import without_impulses
 from .ranges import conditions_from_history, history_start
@@ -21,6 +21,7 @@ from .trees import (
     TINY,
     add,
     call,
+    carried,
     derivative,
     div,
     factors,
@@ -110,8 +111,17 @@ def _place(node: Node) -> Node:
 class Expander:
     """Turns trees into equations. The definitions of auxiliary unknowns wait in ``pending``."""
 
-    def __init__(self, names: Sequence[str]) -> None:
-        self.indices: dict[object, int] = {name: j for j, name in enumerate(names)}
+    def __init__(self, statement: Statement) -> None:
+        self.indices: dict[object, int] = {name: j for j, name in enumerate(statement.unknowns)}
+        #: The values that conditions give outright.
+        self.given: dict[Node, Node] = {}
+        for sides in statement.equations:
+            if (
+                sides[0][0] == "function"
+                and not any(map(free_symbols, sides))
+                and not function_names(sides[1])
+            ):
+                self.given[simplified(sides[0])] = simplified(sides[1])
         self.pending: list[Node] = []
 
     def auxiliary(self, node: Node, name: str) -> Node:
@@ -122,11 +132,29 @@ class Expander:
             self.pending.append(sub(("function", self.indices[definition], 0, HERE), definition))
         return ("function", self.indices[definition], 0, ("symbol", name))
 
-    def before_differentiating(self, node: Node, name: str) -> Node:
-        """Name what is smoother than its parts: a fractional integral, or a product with a jump."""
-        singular = any(x[0] == "integral" and has_unknown(x) and _is_rough(x, name) for x in walk(node))
-        jumps = has_unknown(node) and has_call(node, "heaviside", "sgn", "floor", "ceil")
-        return self.auxiliary(node, name) if (singular or jumps) and symbols(node) == {name} else node
+    def differentiate(self, node: Node, name: str) -> Node:
+        """Differentiate a tree. A fractional integral, or a product with a jump, is smoother than its parts."""
+        if (
+            has_unknown(node)
+            and has_call(node, "heaviside", "sgn", "floor", "ceil")
+            and symbols(node) == {name}
+        ):
+            return derivative(self.auxiliary(node, name), name)
+        found = []
+        for atom, weight in linear_parts(node, _is_atom).items():
+            rough = atom[0] == "integral" and symbols(atom) == {name} and _is_rough(atom, name)
+            rate = self._fractional_derivative(atom, name) if rough else derivative(atom, name)
+            found += [mul(weight, rate), mul(derivative(weight, name), atom)]
+        return add(*found)
+
+    def _fractional_derivative(self, node: Node, name: str) -> Node:
+        """Move the derivative onto an unknown whose initial value is given; else name the integral."""
+        _, dummy, body, lower, upper = node
+        parts = linear_parts(put(body, dummy, lower), _is_atom)
+        if upper != ("symbol", name) or symbols(lower) or not all(x in self.given for x in parts):
+            return derivative(self.auxiliary(node, name), name)
+        start = [mul(weight, self.given[atom]) for atom, weight in parts.items()]
+        return add(integral(dummy, carried(body, name, dummy, ONE), lower, upper), *start)
 
     def equation(self, tree: Node) -> Equation:
         """Expand a simplified tree in :data:`T`."""
@@ -246,10 +274,9 @@ def _clipped(place: Node, start: Node, name: str) -> Node:
 
 def expanded(statement: Statement) -> tuple[list[Equation], Expander]:
     """Return the equations and conditions of a statement, with those that define auxiliary unknowns."""
-    expander, variable = Expander(statement.unknowns), statement.variable
+    expander, variable = Expander(statement), statement.variable
     trees = [
-        sub(*[simplified(side, expander.before_differentiating) for side in sides])
-        for sides in statement.equations
+        sub(*[simplified(side, expander.differentiate) for side in sides]) for sides in statement.equations
     ]
     trees = [put(tree, variable, HERE) for tree in trees + conditions_from_history(statement)]
     equations = []

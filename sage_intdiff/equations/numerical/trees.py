@@ -4,8 +4,10 @@ Algebra on syntax trees
 A simplified tree has no ``diff``, ``at`` or ``value`` node, and its sums are collected. So putting ``t - d``
 for ``s`` in ``t - s`` leaves exactly ``d``, and distances to a singular point suffer no rounding.
 
-Three calls are internal: ``dirac_delta(x, k)`` is a derivative of the impulse, ``zero_of(g, x)`` is the zero
-near ``x`` of a tree in :data:`ROOT`, and the name of a call may be a :class:`Sampled` function.
+Some calls are internal. ``dirac_delta(x, k)`` is a derivative of the impulse, and ``pulse(x, w)`` an impulse of
+width ``w``. For a tree ``g`` in :data:`ROOT`, ``zero_of(g, x)`` is its zero near ``x``, and
+``moving_zero(g, a, b, k)`` its change of sign number ``k`` from ``a`` to ``b``, which depends on other symbols.
+The name of a call may also be a :class:`Sampled` function.
 """
 
 from __future__ import annotations
@@ -31,9 +33,15 @@ _STEPS = ("heaviside", "sgn", "floor", "ceil")
 
 
 class Sampled:
-    """A function that is known by its values. It is smooth between its ``breaks``."""
+    """
+    A function that is known by its values. It is smooth between its ``breaks``.
 
-    def __init__(self, values: Callable[[Array, int], Array], breaks: list[Node], order: int = 0) -> None:
+    ``values`` takes the order of a derivative, and the points as a function that gives their offsets from a tree.
+    """
+
+    def __init__(
+        self, values: Callable[[int, Callable[[Node], Array]], Array], breaks: list[Node], order: int = 0
+    ) -> None:
         self.values, self.breaks, self.order = values, breaks, order
 
 
@@ -49,7 +57,7 @@ def symbols(node: Node) -> frozenset[str]:
     if node[0] == "symbol":
         return frozenset([node[1]])
     inner = [symbols(child) for child in split(node)[1]]
-    if node[0] == "integral" or node[:2] == ("call", "zero_of"):
+    if node[0] == "integral" or node[0] == "call" and node[1] in ("zero_of", "moving_zero"):
         inner[0] -= {node[1] if node[0] == "integral" else ROOT}
     return frozenset().union(*inner)
 
@@ -237,13 +245,13 @@ def slope(node: Node, name: str) -> Node | None:
     return None if name in symbols(found) else found
 
 
-def simplified(given: Node | Expression, guard: Callable[[Node, str], Node] | None = None) -> Node:
-    """Return a simplified tree. ``guard`` may replace what is about to be differentiated."""
+def simplified(given: Node | Expression, differentiate: Callable[[Node, str], Node] | None = None) -> Node:
+    """Return a simplified tree. ``differentiate`` may take the place of :func:`derivative`."""
     node = given if isinstance(given, tuple) else from_symbolic(SR(given))
     if node[0] == "value":
-        return simplified(node[1], guard)
+        return simplified(node[1], differentiate)
     head, children = split(node)
-    parts = [simplified(child, guard) for child in children]
+    parts = [simplified(child, differentiate) for child in children]
     if node[0] == "at":
         return (
             beside(parts[0], node[1], parts[1]) if not symbols(parts[1]) else put(parts[0], node[1], parts[1])
@@ -251,7 +259,7 @@ def simplified(given: Node | Expression, guard: Callable[[Node, str], Node] | No
     if node[0] != "diff":
         return rebuilt(head, parts)
     for _ in range(node[2]):
-        parts[0] = derivative(guard(parts[0], node[1]) if guard else parts[0], node[1])
+        parts[0] = (differentiate or derivative)(parts[0], node[1])
     return parts[0]
 
 
@@ -340,7 +348,7 @@ def _leibniz(node: Node, name: str) -> Node:
             else:
                 share = div(sub(("symbol", dummy), lower), sub(upper, lower))
                 drift = add(speeds[0], mul(share, sub(speeds[1], speeds[0])))
-            return integral(dummy, _carried(body, name, dummy, drift), lower, upper)
+            return integral(dummy, carried(body, name, dummy, drift), lower, upper)
         if moves_singularity(body, name, dummy):
             # The singular point lies inside the range: cut there, so that it becomes a limit.
             here = ("symbol", name)
@@ -370,7 +378,7 @@ def moves_singularity(body: Node, name: str, dummy: str) -> bool:
     return False
 
 
-def _carried(body: Node, name: str, dummy: str, drift: Node) -> Node:
+def carried(body: Node, name: str, dummy: str, drift: Node) -> Node:
     """Return the derivative of an integrand, with its measure, as the dummy drifts with the variable."""
     step = ("symbol", "%step")
     moved = put(put(body, dummy, ("symbol", "%dummy")), name, add(("symbol", name), step))

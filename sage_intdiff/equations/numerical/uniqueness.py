@@ -11,14 +11,11 @@ from ...errors import LimitError, UnsupportedError
 from ...notation.statement import Statement
 from ...notation.syntax import Node, deep_recursion
 from .arithmetic import DOUBLE
-from .evaluation import growth, position
-from .layout import Layout
-from .principal import leading_terms
+from .evaluation import position
+from .principal import has_pole, leading_terms
 from .ranges import default_range
 from .solver import Problem, initial_states
-from .switches import ROUGH
-from .terms import T
-from .trees import beside, rational, simplified
+from .trees import simplified
 
 
 def has_unique_solution(statement: Statement, a: Node | None = None, b: Node | None = None) -> bool:
@@ -52,19 +49,9 @@ def has_unique_solution(statement: Statement, a: Node | None = None, b: Node | N
             for term in system.terms():
                 if term.upper is None and not term.is_local() and term.order == system.orders[term.unknown]:
                     return False
-            if not all(_is_integrable(x.source, layout) for x in system.equations):
+            if any(has_pole(system, end, side) for end, side in zip(layout.span, (1, -1))):
                 return False
             states, mismatch = initial_states(layout, DOUBLE)
             return states.shape[1] == 1 and not mismatch
     except (UnsupportedError, LimitError):
         return False
-
-
-def _is_integrable(source: Node, layout: Layout) -> bool:
-    """Tell whether a right side has no pole on the interval."""
-    return all(
-        growth(beside(source, T, point.tree, rational(side)), {})[0] > -0.999
-        for point in layout.breaks
-        for side, end in ((1, layout.high), (-1, layout.low))
-        if point.kind == ROUGH and point.place != end
-    )
