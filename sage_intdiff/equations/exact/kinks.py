@@ -108,7 +108,12 @@ def times(jump: Expression, tree: Node) -> Node:
 
 def by_pieces(formulas: Sequence[Expression], chain: Sequence[Expression], t: Expression) -> Node:
     """Return the function that has these formulas before, between and after the points of a chain."""
-    starts = [SR(1), *(heaviside(t - point) for point in chain)]
-    ends = [*(heaviside(point - t) for point in chain), SR(1)]
-    pieces = [(a * b, x) for a, b, x in zip(starts, ends, formulas) if not x.is_trivial_zero()]
-    return total([times(window, tree_of(x)) for window, x in pieces])
+    steps = [heaviside(t - point) for point in chain]
+    terms = []
+    for before, after, x in zip([SR(1), *steps], steps, formulas):
+        # Such windows add up to 1 at a point of the chain too, whatever heaviside(0) is taken to be.
+        window = ("add", ("value", before), negative(("value", after)))
+        terms += [] if x.is_trivial_zero() else [("mul", tree_of(x), window)]
+    return total(
+        [*terms, *([] if formulas[-1].is_trivial_zero() else [times(steps[-1], tree_of(formulas[-1]))])]
+    )

@@ -12,6 +12,7 @@ from sage.structure.element import Expression
 
 from ...elementary.context import assuming, check_time
 from ...elementary.expressions import distinct, held
+from ...elementary.intervals import compare
 from ...elementary.signs import sign
 from ...errors import LimitError, UnsupportedError
 from ...notation.printing import quote
@@ -100,7 +101,8 @@ def within(answer: Answer, variable: str, ends: Sequence[Expression], strict: bo
     """Return an answer that holds only between two points, which may be infinite."""
     low, high = ends
     if answer.interval:
-        low, high = (old if new.is_infinity() else new for old, new in zip(answer.interval, ends))
+        low = answer.interval[0] if compare(answer.interval[0], low) > 0 else low
+        high = answer.interval[1] if compare(answer.interval[1], high) < 0 else high
     less = "<" if strict else "<="
     if low.is_infinity():
         domain = "" if high.is_infinity() else f"{variable} {less} {high}"
@@ -110,5 +112,6 @@ def within(answer: Answer, variable: str, ends: Sequence[Expression], strict: bo
         domain = f"{low} {less} {variable} {less} {high}"
     if not domain:
         return answer
-    notes = answer.domain.split(", ")[bool(answer.interval) :] if answer.domain else []
+    # A remark may follow the interval.
+    notes = answer.domain.split(", ")[1:]
     return answer._replace(domain=", ".join([domain, *notes]), interval=(low, high))

@@ -21,7 +21,7 @@ __all__ = ["mittag_leffler"]
 
 _GUARD_BITS = 30
 # The series loses about |z|^(1/a) bits, and needs 1/a times as many terms.
-_LARGEST_LOSS = 2000
+_LARGEST_LOSS, _LARGEST_CERTIFIED_LOSS = 2000, 200
 # Lengths and precisions are rounded up to multiples of this, so that nearby points share their coefficients.
 _CHUNK = 32
 
@@ -103,7 +103,7 @@ class MittagLeffler(BuiltinFunction):
 
     EXAMPLES::
 
-        sage: from sage_intdiff.equations.exact.fractional.functions import mittag_leffler
+        sage: from sage_intdiff import *
         sage: mittag_leffler(1, 1, 1).n()
         2.71828182845905
         sage: mittag_leffler(1/2, 1, -30).n(), (exp(900)*erfc(30)).n()
@@ -130,12 +130,12 @@ class MittagLeffler(BuiltinFunction):
 
         EXAMPLES::
 
-            sage: from sage_intdiff.equations.exact.fractional.functions import mittag_leffler
+            sage: from sage_intdiff import *
             sage: mittag_leffler.enclosure(CBF(2), CBF(1), CBF(-1)).overlaps(CBF(1).cos())
             True
         """
         real = a.imag().is_zero() and b.imag().is_zero() and a.real() > 0 and z.real().is_finite()
-        if not real or z.above_abs() ** (1 / a.real()) > _LARGEST_LOSS:
+        if not real or z.above_abs() ** (1 / a.real()) > _LARGEST_CERTIFIED_LOSS:
             return z.parent()("nan")
         return z.parent()(_series(a, b, z, z.parent().precision()))
 

@@ -13,11 +13,12 @@ from functools import reduce
 from operator import add
 from typing import NamedTuple
 
-from sage.all import SR, dirac_delta, heaviside
+from sage.all import SR, dirac_delta, heaviside, oo
 from sage.structure.element import Expression
 
-from ....elementary.context import attempt
+from ....elementary.context import attempt, current
 from ....elementary.generators import shortest
+from ....elementary.intervals import Interval, compare
 from ....elementary.readable import readable
 from ....elementary.signs import is_zero
 from ....errors import UnsupportedError
@@ -37,6 +38,7 @@ from ..answer import Answer, Solver
 from ..kinks import by_pieces, is_impulse, is_kink, times, with_plain_kinks
 from ..points import is_infinite, ordered, position, variables_of
 from ..rewriting import changed, differences, recording, within
+from ..verification import checked
 from .breaks import Breaks
 from .calculus import STEP, Calculus
 
@@ -168,8 +170,8 @@ class _Solved(NamedTuple):
 
     values: dict[str, Node] | None
     answers: list[Answer]
-    #: The unknowns of the last answer.
-    last: list[str]
+    #: The unknowns of each answer.
+    unknowns: list[tuple[str, ...]]
 
 
 def _needed(blocks: Sequence[_Block], first: _Block) -> list[_Block]:
@@ -195,7 +197,7 @@ def _joint(statement: Statement, blocks: Sequence[_Block], values: Mapping[str, 
 def _in_turn(statement: Statement, blocks: Sequence[_Block], solver: Solver) -> _Solved:
     """Solve the blocks one after the other while their solutions are unique, and the rest together."""
     values: dict[str, Node] = {}
-    answers, pending = [], list(blocks)
+    answers, unknowns, pending = [], [], list(blocks)
     while pending:
         chosen = min((_needed(pending, block) for block in pending), key=len)
         part = _joint(statement, chosen, values)
@@ -205,11 +207,12 @@ def _in_turn(statement: Statement, blocks: Sequence[_Block], solver: Solver) -> 
             part = _joint(statement, chosen, values)
             answer = solver(part)
         answers.append(answer)
+        unknowns.append(part.unknowns)
         if answer.trees is None:
-            return _Solved(None, answers, list(part.unknowns))
+            return _Solved(None, answers, unknowns)
         values.update(zip(part.unknowns, answer.trees))
         pending = [block for block in pending if block not in chosen]
-    return _Solved(values, answers, list(part.unknowns))
+    return _Solved(values, answers, unknowns)
 
 
 def _vanishes(tree: Node, statement: Statement, solver: Solver) -> bool:
@@ -243,7 +246,34 @@ def _solved(pieces: _Pieces, solver: Solver) -> _Solved:
     part = _joint(pieces.statement, pieces.blocks, {})
     answer = solver(part)
     values = dict(zip(part.unknowns, answer.trees)) if answer.trees else None
-    return _Solved(values, [answer], list(part.unknowns))
+    return _Solved(values, [answer], [part.unknowns])
+
+
+def _reach(pieces: _Pieces, solved: _Solved) -> list[Expression]:
+    """Return the ends of the interval on which the formulas of all parts hold."""
+    low, high = SR(-oo), SR(oo)
+    for answer, unknowns in zip(solved.answers, solved.unknowns):
+        a, b = answer.interval or (SR(-oo), SR(oo))
+        low = a if pieces.statement.unknowns[0] in unknowns else low
+        high = b if compare(b, high) < 0 else high
+        starts = [x.start for x in pieces.blocks[:-1] if x.start and x.unknowns[0] in unknowns]
+        if any(compare(a, to_symbolic(start)) > 0 for start in starts):
+            raise UnsupportedError("the formula of a piece does not reach its break")
+    return [low, high]
+
+
+def _check_continued(pieces: _Pieces, answer: Answer, solver: Solver) -> None:
+    """Check numerically, across all breaks, formulas in which continued branches have cancelled."""
+    breaks, t = pieces.breaks, SR.symbol(pieces.statement.variable)
+    chain = ordered(breaks.places)
+    last = [to_symbolic(tree).subs({heaviside(t - c): 1 for c in chain}) for tree in answer.trees or ()]
+    low = ordered([*breaks.points, chain[0] - 1 if breaks.low.is_infinity() else breaks.low])[0]
+    high = ordered([*breaks.points, chain[-1] + 1 if breaks.high.is_infinity() else breaks.high])[-1]
+    sample = answer._replace(interval=(low, high), positive=current().positive)
+    if not all(map(Interval(t, chain[-1], breaks.high).is_analytic, last)) or not checked(
+        pieces.statement, sample, solver
+    ):
+        raise UnsupportedError("the formulas of the pieces do not fit together")
 
 
 def _answer(pieces: _Pieces, solved: _Solved, solver: Solver) -> Answer:
@@ -253,19 +283,21 @@ def _answer(pieces: _Pieces, solved: _Solved, solver: Solver) -> Answer:
         _check_doubts(pieces, solved.values, solver)
         tree = pieces.tree_by_pieces if continued else pieces.tree
         trees = [tree(name, solved.values) for name in statement.unknowns]
-    elif continued or pieces.calculus.doubts or statement.unknowns[0] not in solved.last:
+    elif continued or pieces.calculus.doubts or statement.unknowns[0] not in solved.unknowns[-1]:
         raise UnsupportedError("no solution that is smooth between the breaks was found")
-    notes = [
-        f"starting just before the impulse at {breaks.places[k]}" for k in sorted(pieces.calculus.starts)
-    ]
-    last = answers[-1]
-    answer = last._replace(
+    notes = [f"starting just before the impulse at {breaks.places[k]}" for k in pieces.calculus.starts]
+    answer = answers[-1]._replace(
         trees=trees,
         complete=all(x.complete for x in answers),
         conditions=reduce(add, [x.conditions for x in answers]),
-        domain=", ".join(filter(None, [last.domain, *notes])),
-        proved=not continued and all(x.proved for x in answers),
+        domain=", ".join(["the whole line", *notes]) if notes else "",
+        interval=None,
+        proved=all(x.proved for x in answers),
     )
+    low, high = _reach(pieces, solved)
+    if continued:
+        _check_continued(pieces, answer, solver)
+    answer = within(answer, statement.variable, (low, SR(oo) if continued else high), strict=True)
     return within(answer, statement.variable, (breaks.low, breaks.high)) if breaks.is_cut else answer
 
 

@@ -1,0 +1,5 @@
+"""Infinite limits of integration, and conditions at infinity."""
+
+from .method import applies, solve
+
+__all__ = ["applies", "solve"]
