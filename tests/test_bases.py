@@ -16,7 +16,14 @@ from sage.all import QQ, QuadraticField, dumps, loads, matrix
 from support import A, assert_equal, seeds
 from test_morphism_examples import check_decomposition, check_form
 
-from sage_intdiff import NoSolutionError, PresentedModule, UnsupportedError, left_kernel, right_inverse
+from sage_intdiff import (
+    IntDiffAlgebra,
+    NoSolutionError,
+    PresentedModule,
+    UnsupportedError,
+    left_kernel,
+    right_inverse,
+)
 from sage_intdiff.linear.functions import backend_for
 from sage_intdiff.linear.matrices import diagonal, from_rows, identity, product, stacked, zero
 from sage_intdiff.modules.bases.advances import _Localization
@@ -132,6 +139,12 @@ def test_integro_differential_modules():
     check_free(matrix(A, [[D, 0]]), 1)
     check_free(matrix(A, [[D, -t, 0]]), 2)
     check_free(matrix(A, [[I]]), 0)
+    for rows in ([[D, I]], [[D, -t]], [[D**2, t * D + 1]], [[D, t, 0], [0, D, t]]):
+        check_free(matrix(A, rows), 1)
+    check_free(matrix(IntDiffAlgebra(QQ, points=[1]), [["D^2", "t*ev(1) + D"]]), 1)
+    check_free(matrix(IntDiffAlgebra(QQ, points=[1]), [["1 - I + ev(1)", "t", "t*ev(1)"]]), 2)
+    M = PresentedModule(matrix(A, [[1 - I, t]]))
+    assert M.is_projective() and not M.is_free()
     assert not PresentedModule(D).is_free() and not PresentedModule(matrix(A, [[t, 0]])).is_free()
 
 
@@ -231,3 +244,21 @@ def test_free_parts_come_apart():
         parts = M.decompose()
         check_decomposition(M, parts)
         assert [X.dimensions() for X in parts.matrices() if not X.nrows()] == [(0, 1), (0, 1)]
+
+
+def test_block_form_of_dependent_relations():
+    """No relation is superfluous, and no idempotent ``Q`` is given."""
+    x, y = QQ["x, y"].gens()
+    R = matrix([[x * x, x * y], [x * (1 - x * y), y * (1 - x * y)], [0, y]]) * matrix([[1, 0], [0, y]])
+    f = PresentedModule(R).hom(matrix([[1, 0], [0, 0]]))
+    check_form(f, f.block_diagonal_form(), diagonal=True)
+
+
+def test_a_free_image_gives_an_idempotent_without_bounds():
+    x, y = QQ["x, y"].gens()
+    R = matrix([[x * (1 + x * y**3), x**4]])
+    M = PresentedModule(R)
+    f = M.decompose().projectors()[1]
+    f = M.hom(f.P() + matrix([[y**5], [x**4]]) * R)
+    g = f.idempotent(order=0, degree=0)
+    assert g == f and g.P() ** 2 == g.P() != f.P()

@@ -97,6 +97,8 @@ def test_proofs_that_there_is_no_isomorphism():
         (matrix([[x, y]]), matrix([[x]]), "ranks"),
         (matrix([[x]]), matrix([[y]]), "Fitting"),
         (matrix([[d]]), matrix([[d**2]]), "multiplicities"),
+        (matrix([[d]]), matrix([[d - 1]]), "they differ even"),
+        (matrix([[t]]), matrix([[t - 1]]), "Fourier"),
         (matrix([[d, -t]]), zero(t.parent(), 0, 1), "free"),
         (matrix([[D * u * D]]), diagonal_of(D, D), "dimension"),
         (matrix([[D, 0 * D]]), matrix([[D - pole * D.parent()(QQ(1) / 2), 0 * D]]), "dimension"),

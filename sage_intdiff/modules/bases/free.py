@@ -32,6 +32,7 @@ from ..resolution import FreeResolution
 from ..simplify import Change, short_rows, simplified
 from .changes import composed, is_basis, times
 from .completion import completed, kernel_basis, plainly_simplified
+from .integro import at_one_point, coarse_generator, lifted_basis, without_evaluations
 
 
 def is_principal(backend: Backend) -> bool:
@@ -135,6 +136,13 @@ class Freeness:
         return self._checked(found and composed(backend, first, found))
 
     @cached_property
+    def _coarse_generator(self) -> Matrix | None:
+        return self._split and coarse_generator(self.backend, self._split.relations)
+
+    def _is_principal_ideal(self) -> bool:
+        return (self.plain_basis if self.backend.is_domain else self._coarse_generator) is not None
+
+    @cached_property
     def obstacle(self) -> str | None:
         """A reason why the module is not free, or ``None`` if none is known."""
         backend, R = self.backend, self._simplified.relations
@@ -145,8 +153,8 @@ class Freeness:
             return None if vanishes else "it has rank 0 and is not zero"
         if self._split is None:
             return "it is not projective"
-        if self.rank == 1 and isinstance(backend, OreBackend) and not self._free_by_theorem():
-            return None if self.plain_basis else "it is projective of rank 1, but no principal ideal"
+        if self.rank == 1 and not self._free_by_theorem() and not self._is_principal_ideal():
+            return "it is projective of rank 1, but no principal ideal"
         return None
 
     def _searched(self) -> Change | None:
@@ -155,6 +163,13 @@ class Freeness:
             nothing = zero(backend.ring, 0, self.R.ncols())
             return Change(zero(backend.ring, 0, 0), nothing.transpose(), nothing)
         assert split is not None
+        if self.rank == 1 and not backend.is_domain:
+            return composed(backend, split, lifted_basis(backend, split.relations, self._coarse_generator))
+        if not backend.is_domain and backend.ring.points():
+            # The search needs the involution, which other points do not have.
+            near = Freeness(*at_one_point(split.relations))._basis
+            rows = near and without_evaluations(backend.ring, near.back)
+            return near and composed(backend, split, lifted_basis(backend, split.relations, rows))
         try:
             found = completed(backend, split.relations)
         except NotImplementedError:  # the ring has no known involution
@@ -181,7 +196,7 @@ class Freeness:
 
     def is_free(self) -> bool:
         """Decide freeness, with a basis only where no theorem gives one."""
-        return not self.obstacle and (self._free_by_theorem() or bool(self.basis()))
+        return not self.obstacle and (self.rank < 2 or self._free_by_theorem() or bool(self.basis()))
 
 
 def free_basis(backend: Backend, G: Matrix) -> Matrix:

@@ -10,12 +10,16 @@ from math import comb
 from typing import TYPE_CHECKING
 
 from sage.matrix.constructor import matrix
+from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element, Matrix
 
 from ...linear.backend import Backend
-from ...linear.matrices import from_rows, identity, product
+from ...linear.generators.stafford import is_weyl
+from ...linear.matrices import from_rows, identity, product, rows_of
+from ...linear.ore.base import OreBackend
+from ...linear.ore.buchberger import FieldBackend
 from ...linear.ore.groebner import GroebnerBackend
 
 if TYPE_CHECKING:
@@ -24,13 +28,24 @@ if TYPE_CHECKING:
 _MINORS_TRIED = 1000
 
 
-def growth(backend: GroebnerBackend, R: Matrix) -> tuple[int, Element]:
+def _leads(backend: OreBackend, R: Matrix) -> list[tuple[tuple[int, ...], int]]:
+    """Return the exponents and positions of the leading terms of a Gröbner basis."""
+    if isinstance(backend, (GroebnerBackend, FieldBackend)):
+        return [backend.lead(row) for row in backend.basis(R)]
+    rows = rows_of(backend.other_generators(R))
+    return [max((power, j) for j, a in enumerate(row) for power in backend.terms(a)) for row in rows]
+
+
+def growth(backend: OreBackend, R: Matrix) -> tuple[int, Element]:
     """Return the dimension and the multiplicity of a module; the zero module has the dimension -1."""
     from sage.rings.polynomial.hilbert import first_hilbert_series
 
-    weights, z = backend.algebra.weights, QQ["z"].gen()
+    weights = (
+        backend.algebra.weights if isinstance(backend, GroebnerBackend) else (1,) * len(backend.generators)
+    )
+    z = QQ["z"].gen()
     monomials = PolynomialRing(QQ, len(weights), "x")
-    leads = [backend.lead(row) for row in backend.basis(R)]
+    leads = _leads(backend, R)
     numerator = z.parent().zero()
     for j in range(R.ncols()):
         powers = [power for power, position in leads if position == j]
@@ -57,7 +72,7 @@ def plain_differences(M: PresentedModule, N: PresentedModule) -> Iterator[str]:
     backend, R, S = M._backend, M.relations(), N.relations()
     if M.is_zero() != N.is_zero():
         yield "only one of them is zero"
-    if isinstance(backend, GroebnerBackend) and growth(backend, R) != growth(backend, S):
+    if isinstance(backend, OreBackend) and growth(backend, R) != growth(backend, S):
         yield "their dimensions or multiplicities differ"
     if M.is_projective() != N.is_projective():
         yield "only one of them is projective"
@@ -74,7 +89,7 @@ def plain_differences(M: PresentedModule, N: PresentedModule) -> Iterator[str]:
 def homological_differences(M: PresentedModule, N: PresentedModule) -> Iterator[str]:
     """Yield differences between the Ext modules, and between the elements of each grade."""
     backend = M._backend
-    if not isinstance(backend, GroebnerBackend):
+    if not isinstance(backend, OreBackend):
         return
     for i in range(1, len(backend.generators) + 1):
         if len({growth(backend, X.grade_submodule(i).relations()) for X in (M, N)}) > 1:
@@ -82,6 +97,23 @@ def homological_differences(M: PresentedModule, N: PresentedModule) -> Iterator[
         with suppress(NotImplementedError):  # without an involution
             if len({growth(backend, X.ext(i).relations()) for X in (M, N)}) > 1:
                 yield f"their modules ext^{i} differ"
+
+
+def over_rational_functions(backend: Backend, R: Matrix) -> list[Matrix]:
+    """Return a matrix over the first Weyl algebra, and its Fourier transform, with rational coefficients."""
+    if not (isinstance(backend, GroebnerBackend) and is_weyl(backend) and backend.algebra.count == 2):
+        return []
+    functions = backend.field["t_"].fraction_field()
+    ring = OrePolynomialRing(functions, functions.derivation(functions.gen()), "d_")
+    t, d = ring(functions.gen()), ring(functions(backend.algebra.relations[0, 1][1][0, 0])) * ring.gen()
+
+    def image(a: Element, x: Element, y: Element) -> Element:
+        return sum((ring(functions(c)) * x**i * y**j for (i, j), c in backend.terms(a).items()), ring.zero())
+
+    return [
+        from_rows(ring, R.ncols(), [[image(a, x, y) for a in row] for row in rows_of(R)])
+        for x, y in ((t, d), (-d, t))
+    ]
 
 
 def _coordinates(backend: Backend, R: Matrix, basis: Sequence[Matrix], members: Sequence[Matrix]) -> Matrix:

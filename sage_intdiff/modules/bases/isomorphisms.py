@@ -18,7 +18,13 @@ from ...linear.ore.groebner import GroebnerBackend
 from ..hom import bounds_up_to, hom_generators, independent_modulo
 from ..morphism import ModuleMorphism
 from .changes import times
-from .invariants import growth, homological_differences, plain_differences, trace_rank
+from .invariants import (
+    growth,
+    homological_differences,
+    over_rational_functions,
+    plain_differences,
+    trace_rank,
+)
 
 if TYPE_CHECKING:
     from ..presented import PresentedModule
@@ -161,6 +167,16 @@ def _between_simplified(M: PresentedModule, N: PresentedModule, bounds: Bounds) 
     return _within(M, N, bounds) if P is None else P
 
 
+def _rational_differences(M: PresentedModule, N: PresentedModule, bounds: Bounds) -> Iterator[str]:
+    """Over the first Weyl algebra, yield the differences that remain with rational coefficients."""
+    images = (over_rational_functions(M._backend, X.relations()) for X in (M, N))
+    for subject, R, S in zip(("they", "their Fourier transforms"), *images):
+        try:
+            _matrix(M._presented(R), M._presented(S), bounds)
+        except NoSolutionError:
+            yield f"{subject} differ even over the rational functions"
+
+
 def _matrix(M: PresentedModule, N: PresentedModule, bounds: Bounds) -> Matrix | None:
     """Return the matrix of an isomorphism, or ``None`` if none is found and none is ruled out."""
     if M == N:
@@ -178,6 +194,7 @@ def _matrix(M: PresentedModule, N: PresentedModule, bounds: Bounds) -> Matrix | 
         P = ModuleMorphism(N, M, reverse).inverse().P()
     if P is None:
         _refute(homological_differences(f.codomain(), g.codomain()))
+        _refute(_rational_differences(f.codomain(), g.codomain(), bounds))
     return P
 
 

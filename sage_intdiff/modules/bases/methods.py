@@ -71,8 +71,8 @@ class BasisMethods:
         r"""
         Tell whether this module has a basis, so that the system is flat.
 
-        This is decided over polynomial rings, Weyl algebras and `k(t)[\partial]`, and up to rank 1 over any
-        G-algebra. Elsewhere a projective module for which no basis is found can raise
+        This is decided over polynomial rings, Weyl algebras and `k(t)[\partial]`, over `I_1`, and up to rank 1
+        over any ring. Elsewhere a projective module for which no basis is found can raise
         :class:`~sage_intdiff.errors.UnsupportedError`.
 
         EXAMPLES:
