@@ -5,9 +5,8 @@ A short tour from equations to their answers: ``python -m sage_intdiff.demo``
 from __future__ import annotations
 
 from textwrap import indent
-from typing import Any
 
-from . import IntDiffSystem, intdiff_solve
+from . import IntDiffSolution, IntDiffSystem, intdiff_solve
 
 __all__ = ["main"]
 
@@ -19,11 +18,11 @@ _CIRCUIT = [
 ]
 
 
-def _show(label: str, result: Any) -> None:
+def _show(label: str, result: object) -> None:
     print(indent(label, "  "), indent(str(result), "    "), sep="\n")
 
 
-def _solve(title: str, *equations: str) -> Any:
+def _solve(title: str, *equations: str) -> IntDiffSolution:
     print(f"\n{title}")
     solution = intdiff_solve(list(equations), "u", "t")
     _show("Equations", "\n".join(equations))
@@ -39,27 +38,35 @@ def main() -> None:
 
         sage: from sage_intdiff.demo import main
         sage: main()
-        Linear integro-differential equations, solved exactly
+        Linear integro-differential equations
         ...
               u(t) = e^t
         ...
             [w1(0) = 0, w2(0) = 0, w1'(0) = w2'(0)]
         ...
     """
-    print("Linear integro-differential equations, solved exactly")
+    print("Linear integro-differential equations")
     _solve(
         "1. A Volterra equation (Pinto's thesis, example 4.2.6)",
         "u(t) - 1/2*integrate((t - s)^2*u(s), s, 0, t) = 1 + t + t^2/2",
     )
     _solve("2. A series RLC circuit", "u'(t) + 2*u(t) + 5*integrate(u(s), s, 0, t) = 1", "u(0) = 0")
-    _solve(
+    solution = _solve(
         "3. A Fredholm equation with a parameter", "u(t) = cos(t) + k*integrate(sin(t + s)*u(s), s, 0, pi)"
     )
-    solution = _solve("4. An equation without a closed form", "u(t) = 1 + integrate(t*s*u(s), s, 0, t)")
-    _show("series(10)", solution.series(10))
+    _show("special_cases()", solution.special_cases())
+    _solve("4. Abel's equation, pasted as LaTeX", r"u(t) = 1 - \int_0^t \frac{u(s)}{\sqrt{t - s}} \, ds")
+    _solve("5. A kernel that is no convolution", "u(t) = 1 + integrate(t*s*u(s), s, 0, t)")
+    solution = _solve("6. An equation without a closed form", "u(t) = 1 + integrate(sin(t*s)*u(s), s, 0, t)")
     _show("values(1)", solution.values(1))
+    _show("check()", solution.check())
 
-    print("\n5. Which right sides can a system reach? (Pinto's thesis, example 5.3.4)")
+    print("\n7. Eigenvalues of a kernel with a kink")
+    brownian = IntDiffSystem("k*u(t) = integrate(min(t, s)*u(s), s, 0, 1)", "u", "t")
+    _show("Equations", "\n".join(brownian.equations().lines()))
+    _show("eigenvalues('k', 3)", brownian.eigenvalues("k", 3))
+
+    print("\n8. Which right sides can a system reach? (Pinto's thesis, example 5.3.4)")
     system = IntDiffSystem(
         [
             "t*v1(t) + integrate(v2(s), s, 0, t) = w1(t)",
@@ -72,7 +79,7 @@ def main() -> None:
     _show("operator_matrix()", system.operator_matrix())
     _show("compatibility_conditions()", system.compatibility_conditions())
 
-    print("\n6. Two coupled circuits (Pinto's thesis, section 1.2)")
+    print("\n9. Two coupled circuits (Pinto's thesis, section 1.2)")
     circuit = IntDiffSystem(_CIRCUIT, "i1, i2", "t")
     _show("Equations", "\n".join(_CIRCUIT))
     values = {"L1": 2, "L2": 2, "M": 1, "R1": 2, "R2": 2, "C1": 1, "C2": 1}

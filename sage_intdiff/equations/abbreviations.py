@@ -26,7 +26,7 @@ from ..notation.syntax import Node, split, walk
 # exact value is still worth printing.
 _READABLE, _SHORT, _PRINTABLE = 400, 30, 200
 _PARTS_PER_CHARACTER = 5
-_MOST_DECIMALS, _DIGITS = 12, 8
+_MOST_DECIMALS, _DIGITS, _LONG = 12, 8, 60
 _MOST_BITS = 1 << 15
 
 Change = Callable[[Expression], Expression]
@@ -125,6 +125,11 @@ def with_decimals(expression: Expression, digits: int) -> Expression:
     return _with_constants(
         expression, lambda x: x if x.is_integer() and abs(x) < 10**digits else decimal(x, digits), ()
     )
+
+
+def with_rounded_roots(expression: Expression) -> Expression:
+    """Return an expression with long decimals for its constants with roots, which are slow to evaluate."""
+    return _with_constants(expression, lambda x: decimal(x, _LONG) if _has_root(x) else x, ())
 
 
 def equals_sign(exact: bool, typeset: bool) -> str:

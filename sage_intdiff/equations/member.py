@@ -25,6 +25,7 @@ from ..errors import NoSolutionError, UnsupportedError
 from ..notation.statement import Statement
 from ..notation.symbolic import to_symbolic
 from ..notation.syntax import Node, number, walk
+from .abbreviations import with_rounded_roots
 from .exact.answer import Answer
 from .exact.certified.evaluators import closed_values, continued_values, singular_point
 from .exact.certified.formulas import formula_ball, has_analytic_pieces, is_entire
@@ -228,7 +229,13 @@ class Member:
         if self._prefers_solver:
             with suppress(ValueError):
                 return self._solved(*ends)
-        return [formula_function(formula, self.statement.variable) for formula in self._formulas or ()]
+        return self._formula_functions
+
+    @cached_property
+    def _formula_functions(self) -> list[Function]:
+        return [
+            formula_function(with_rounded_roots(x), self.statement.variable) for x in self._formulas or ()
+        ]
 
     def _solved(self, low: Rational, high: Rational) -> list[Function]:
         known = self._numerical
