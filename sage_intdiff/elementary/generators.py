@@ -93,10 +93,10 @@ class Generators:
     def __init__(self, expressions: Sequence[Expression], waves: bool = False) -> None:
         """With ``waves``, exponentials of imaginary arguments become sines and cosines."""
         check_time()
-        self._waves = waves
+        self._waves, self._expressions = waves, [SR(e) for e in expressions]
         self._families: dict[tuple[str, ...], tuple[Expression, Expression, set[Rational], Tree]] = {}
         self._trees: dict[str, Tree] = {}
-        trees = [self._tree(SR(e)) for e in expressions]
+        trees = [self._tree(e) for e in self._expressions]
         self._units = {
             key: _units(multiples | {QQ(1)} if key[0] == "root" else multiples, _HIGHEST_MULTIPLE[key[0]])
             for key, (_, _, multiples, _) in self._families.items()
@@ -150,7 +150,7 @@ class Generators:
             e = mapped(e, normal)
             if kind(e) != name:
                 return self._tree(e)
-            if (simpler := simpler_call(e)) is not None:
+            if (simpler := simpler_call(e, self._expressions)) is not None:
                 return self._tree(SR(simpler))
         return self._leaf("atom", e, SR(1), QQ(1))
 

@@ -4,10 +4,29 @@ Identities that reduce the values of functions to a few basic ones
 
 from __future__ import annotations
 
-from sage.all import SR, ZZ, cos, exp, gamma, log, pi, sin
+from collections.abc import Sequence
+
+from sage.all import (
+    QQ,
+    SR,
+    ZZ,
+    airy_ai,
+    airy_ai_prime,
+    airy_bi,
+    bessel_I,
+    bessel_J,
+    bessel_K,
+    bessel_Y,
+    cos,
+    exp,
+    gamma,
+    log,
+    pi,
+    sin,
+)
 from sage.structure.element import Expression
 
-from .expressions import is_integer, kind, looks_negative, rational, terms, total
+from .expressions import is_integer, kind, looks_negative, parts, rational, terms, total
 
 #: Larger numbers are not split into primes.
 LARGEST_FACTORED = 10**24
@@ -33,17 +52,39 @@ def _is_negated(x: Expression) -> bool:
     return looks_negative(x) and not looks_negative(-x)
 
 
-def _bessel_step(e: Expression) -> Expression | None:
-    """Bring the order of a Bessel function nearer to the two that are kept."""
-    (order, x), (a, b) = e.operands(), _BESSEL_SIGNS[kind(e)]
+def _bessel_family(e: Expression) -> tuple[str, int]:
+    """Return a name for the Bessel functions that a recurrence links to this one, and its place among them."""
+    order, x = e.operands()
+    order = abs(order) if is_integer(order) else order.expand()
+    place = QQ(sum(rational(term) or 0 for term in terms(order))).floor()
+    return f"{kind(e)} {order - place} {(x**2).expand()}", int(place)
+
+
+def _bessel_step(e: Expression, context: Sequence[Expression]) -> Expression | None:
+    """Bring the order of a Bessel function nearer to the lowest two of its family in the ``context``."""
+    (order, x), (a, b), function = e.operands(), _BESSEL_SIGNS[kind(e)], e.operator()
+    if is_integer(order) and int(order) < 0:
+        return SR(b) ** order * function(-order, x)
     if is_integer(order) and kind(e) in ("bessel_J", "bessel_I") and _is_negated(x):
-        return (-1) ** order * e.operator()(order, -x)
-    shift, function = total(x for x in terms(order.expand()) if x.is_numeric()), e.operator()
-    if (q := rational(shift)) is None or 0 <= q < 2 or abs(q) > 8:
+        return (-1) ** order * function(order, -x)
+    family, place = _bessel_family(e)
+    others = (_bessel_family(y) for y in parts(*context) if kind(y) == kind(e))
+    if not 2 <= place - min((n for name, n in others if name == family), default=place) <= 8:
         return None
-    if q >= 2:
-        return a * 2 * (order - 1) / x * function(order - 1, x) + b * function(order - 2, x)
-    return b * (function(order + 2, x) - a * 2 * (order + 1) / x * function(order + 1, x))
+    return a * 2 * (order - 1) / x * function(order - 1, x) + b * function(order - 2, x)
+
+
+def by_wronskian(e: Expression) -> Expression | None:
+    """Express a Bessel or Airy function of the second kind by the three other values in a Wronskian."""
+    if kind(e) == "airy_bi_prime":
+        (x,) = e.operands()
+        return (1 / pi + airy_ai_prime(x) * airy_bi(x)) / airy_ai(x)
+    if kind(e) not in ("bessel_Y", "bessel_K"):
+        return None
+    n, x = e.operands()
+    if kind(e) == "bessel_Y":
+        return (bessel_J(n, x) * bessel_Y(n - 1, x) - 2 / (pi * x)) / bessel_J(n - 1, x)
+    return (1 / x - bessel_I(n, x) * bessel_K(n - 1, x)) / bessel_I(n - 1, x)
 
 
 def _gamma_step(x: Expression) -> Expression | None:
@@ -69,13 +110,13 @@ def _is_real(e: Expression) -> bool:
     )
 
 
-def simpler_call(e: Expression) -> Expression | None:
+def simpler_call(e: Expression, context: Sequence[Expression]) -> Expression | None:
     """Return a function value in terms of more basic ones, if there is a rule."""
     name, x = kind(e), e.operands()[-1]
     if name in _REWRITTEN:
         return _REWRITTEN[name](x)
     if name in _BESSEL_SIGNS:
-        return _bessel_step(e)
+        return _bessel_step(e, context)
     if name == "gamma" and len(e.operands()) == 1:
         return _gamma_step(x)
     if name in _ODD and _is_negated(x):

@@ -11,8 +11,9 @@ from sage.all import SR
 from sage.structure.element import Expression
 
 from ..errors import UndecidedError
-from .expressions import contains, product, size, symbols, total
-from .generators import normal
+from .expressions import base_and_exponent, contains, parts, product, size, symbols, total
+from .generators import factor_list, normal, shortest
+from .identities import by_wronskian
 from .signs import is_zero, note_denominators, note_nonzero
 
 Row = list[Expression]
@@ -84,8 +85,18 @@ def solve_linear(
         for entry in row:
             note_denominators(SR(entry))
     found = eliminate(rows, sides, count)
-    note_nonzero(found.determinant)
-    return found._replace(leftovers=[x for x in found.leftovers if not is_zero(x)])
+    note_nonzero(minor := _with_wronskians(found.determinant))
+    particular, *basis = ([_with_wronskians(x) for x in row] for row in (found.particular, *found.basis))
+    return LinearSolution(particular, basis, [x for x in found.leftovers if not is_zero(x)], minor)
+
+
+def _with_wronskians(e: Expression) -> Expression:
+    """Evaluate the factors of a constant that are Wronskians of Bessel or Airy functions."""
+    rules = [(x, value) for x in parts(e) if (value := by_wronskian(x)) is not None]
+    if not rules:
+        return e
+    powers = map(base_and_exponent, factor_list(e))
+    return product(shortest(p, *(normal(p.subs(x == value)) for x, value in rules)) ** n for p, n in powers)
 
 
 def determinant(rows: Sequence[Sequence[Expression]]) -> Expression:
