@@ -12,7 +12,7 @@ DOCTESTED := sage_intdiff README.rst docs/*.rst
 HAS_ORE_ALGEBRA := -c 'import importlib.util as u; print(",ore_algebra" * bool(u.find_spec("ore_algebra")))'
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo test test-debian lint bench docs notebook clean
+.PHONY: demo test test-debian lint bench docs notebook outputs clean
 
 demo: $(VENV)/.installed
 	$(RUN) -m sage_intdiff.demo
@@ -42,6 +42,9 @@ docs: $(VENV)/.installed
 notebook: $(VENV)/.installed
 	"$(BIN)/python" -m pip install -q notebook
 	$(RUN) -m notebook $(if $(SUDO),,--allow-root) $(ARGS) notebooks
+
+outputs: $(VENV)/.installed
+	PATH="$(BIN):$$PATH" PYTHONPATH="$(CURDIR)" "$(BIN)/jupyter-execute" --inplace notebooks/*.ipynb
 
 clean:
 	rm -rf $(VENV) .lint-venv build dist docs/_build *.egg-info

@@ -10,7 +10,7 @@ from sage.all import SR
 from sage.structure.element import Expression
 from sage.symbolic.operators import add_vararg
 
-from ..notation.lists import aligned
+from ..notation.line_breaks import aligned
 from ..notation.printing import written
 from ..notation.statement import Statement
 from ..notation.syntax import Node, deep_recursion

@@ -73,7 +73,7 @@ class IntDiffSolution(SageObject):
         sage: u = intdiff_solve("u(t) = 1 + integrate(sin(t*s)*u(s), s, 0, t)", 'u', 't'); u
         The only solution, unique by Volterra's theorem, has no formula here: see values() and plot()
         sage: u(1)  # abs tol 1e-10
-        1.5
+        1.55496814916
     """
 
     def __init__(self, system: IntDiffSystem) -> None:
@@ -311,7 +311,7 @@ class IntDiffSolution(SageObject):
             sage: S.special_cases()
             If k = 3:
               No solution for generic a
-              provided that 3*a != -2
+              provided that a != -2/3
             If a = -2/3, k = 3:
               All solutions, for any constant c1:
                 u(t) = c1*t - 2/3
@@ -383,7 +383,7 @@ class IntDiffSolution(SageObject):
             sage: intdiff_solve("u' = k*u, u(0) = 1", 'u', 't').values(1, k=0)
             (1.0000000000...) certified
             sage: intdiff_solve("u(t) = 1 + integrate(sin(t*s)*u(s), s, 0, t)", 'u', 't').values(1, digits=8)
-            (1.5) uncertified
+            (1.5549681) uncertified
         """
         from .exact.certified.given_numbers import Number
 

@@ -12,7 +12,8 @@ from sage.all import SR, vector
 from sage.structure.sage_object import SageObject
 
 from ..errors import UnsupportedError
-from ..notation.lists import Equations, aligned
+from ..notation.line_breaks import aligned
+from ..notation.lists import Equations
 from ..notation.symbolic import to_symbolic
 from ..notation.syntax import ZERO, deep_recursion, free_symbols, function_names
 from ..solutions.polynomial import PolynomialSolutions

@@ -10,16 +10,12 @@ from typing import Any
 from sage.structure.sage_object import SageObject
 
 from ..storage import stored
+from .line_breaks import aligned
 from .printing import written
 from .symbolic import plain, to_symbolic
 from .syntax import Sides, deep_recursion, flatten, unflatten
 
 __all__ = ["Equations"]
-
-
-def aligned(lines: Sequence[str]) -> str:
-    """Return the LaTeX of lines, one under the other."""
-    return r"\begin{aligned} " + r" \\ ".join(lines) + r" \end{aligned}"
 
 
 class Equations(SageObject, Sequence):  # type: ignore[type-arg]
