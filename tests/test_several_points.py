@@ -26,6 +26,7 @@ from sage_intdiff import (
     solve_left,
 )
 from sage_intdiff.linear.functions import backend_for
+from sage_intdiff.linear.matrices import printed_size
 
 B = IntDiffAlgebra(QQ, points=[1])
 RINGS = [B, B, IntDiffAlgebra(QQ, points=[-1, 1]), IntDiffAlgebra(QQ, points=[1], base_point=2)]
@@ -79,6 +80,11 @@ def test_high_orders_and_weights():
     assert_same_rows(
         left_kernel(matrix(B, [[x * D + 31], [e]])), matrix(B, [[B.ev(1) * I * x**30, -e], [0, D]])
     )
+
+
+def test_a_distant_root_leaves_solutions_short():
+    R = matrix(B, [[(t - 1) * D + 3000 + t], [D]])
+    assert printed_size(solve_left(R, matrix(B, [[B.ev(1)]])).list()) < 200
 
 
 @seeds(40)

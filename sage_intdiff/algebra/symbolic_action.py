@@ -7,7 +7,7 @@ from __future__ import annotations
 from typing import Any
 
 from sage.categories.function_fields import FunctionFields
-from sage.structure.element import parent
+from sage.structure.element import Element, Expression, parent
 from sage.structure.parent import Parent
 from sage.symbolic.ring import SR
 
@@ -22,7 +22,11 @@ def symbolic(c: Any) -> Any:
 def symbolic_image(a: Any, f: Any) -> Any:
     """Apply an integro-differential operator to an expression in its variable."""
     algebra = a.parent()
-    t, f, base = SR.symbol(algebra.variable_names()[0]), SR(f), symbolic(algebra.base_point())
+
+    def number(c: Element) -> Expression:
+        return algebra._with_meanings(symbolic(c))
+
+    t, f, base = SR.symbol(algebra.variable_names()[0]), SR(f), number(algebra.base_point())
     total = SR.zero()
     for (kind, *place, i, j), c in a.normal_form().items():
         if kind in ("I", "evI"):
@@ -34,6 +38,6 @@ def symbolic_image(a: Any, f: Any) -> Any:
         else:
             image = f.derivative(t, j) if j else f
         if place or kind == "e":
-            image = image.subs({t: symbolic(place[0]) if place else base})
-        total += symbolic(c) * t**i * image
+            image = image.subs({t: number(place[0]) if place else base})
+        total += number(c) * t**i * image
     return total

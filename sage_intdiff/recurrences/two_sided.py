@@ -2,7 +2,7 @@ r"""
 Finite sequences, indexed by all integers, that solve a recurrence
 
 A band acts on these without any cut at the index 0. A sequence with ``size`` entries is ``{m*size + i: c}``.
-Shifts of a kernel basis of minimal span clear its pivot entries, first at the low end and then at the high one.
+Shifts of a kernel basis of minimal span clear its pivot entries away from 0, first below and then above.
 The other columns are independent, which bounds the rest on both sides.
 """
 
@@ -29,11 +29,15 @@ def _mirrored(band: Band) -> Band:
 
 
 def _last_indices(P: BandMatrix, pivots: dict[int, int], levels: list[int]) -> dict[int, int]:
-    """Bound the indices of each other entry, given those of the pivot entries and of the right sides."""
+    """Bound the indices of each entry, given those of the pivot entries and of the right sides."""
     tops = {j: column.lead // P.sizes[IMAGE] for j, column in enumerate(P.columns) if column.ends()}
     bound = degree_bound([column.select(IMAGE) for j, column in enumerate(P.columns) if j not in pivots])
     level = max([bound.root, *levels, *(m + tops[j] for j, m in pivots.items() if j in tops)]) + bound.excess
-    return {j: level - top for j, top in tops.items() if j not in pivots}
+    return {**{j: level - top for j, top in tops.items()}, **pivots}
+
+
+def _outwards(position: int) -> tuple[int, int]:
+    return abs(position), position
 
 
 def _end_roots(column: Column, position: int) -> list[int]:
@@ -50,26 +54,24 @@ class SequenceSpace:
         self._matrix = BandMatrix(index_ring, nrows, columns)
         self._kernel = self._matrix.reduced().kernel
 
-    def _first_indices(self, levels: list[int]) -> dict[int, int]:
-        size = len(self._columns)
-        pivots = {c.trail % size: -min([0, *_end_roots(c, c.trail)]) for c in self._kernel}
-        mirror = BandMatrix(self._ring, self._nrows, [list(map(_mirrored, bands)) for bands in self._columns])
-        last = {**pivots, **_last_indices(mirror, pivots, [-level for level in levels])}
-        return {j: -m for j, m in last.items()}
-
     def _positions(self, levels: list[int]) -> list[int]:
         """Return the positions that a reduced solution can have, for right sides with these indices."""
         size = len(self._columns)
-        low = min(self._first_indices(levels).values(), default=0)
-        # A shift is subtracted only if it stays above the lowest index.
-        stops = {c.lead: low - c.trail // size for c in self._kernel}
-        roots = {c.lead: [m for m in _end_roots(c, c.lead) if m >= stops[c.lead]] for c in self._kernel}
-        pivots = {j: max([stop - 1, *roots[j]]) for j, stop in stops.items()}
-        others = _last_indices(self._matrix, pivots, levels)
-        check_limit("degree", max([low, *pivots.values(), *others.values()]) - low, "the degree bound")
-        stops.update({j: m + 1 for j, m in others.items()})
-        indices = {j: [*range(low, stop), *roots.get(j, ())] for j, stop in stops.items()}
-        return sorted((m * size + j for j in indices for m in indices[j]), key=lambda at: (abs(at), at))
+        below = {c.trail % size: {m for m in _end_roots(c, c.trail) if m < 0} for c in self._kernel}
+        # From these indices on, the shift that clears a lead has no negative index.
+        stops = {c.lead: -(c.trail // size) for c in self._kernel}
+        above = {c.lead: {m for m in _end_roots(c, c.lead) if m >= stops[c.lead]} for c in self._kernel}
+        mirror = BandMatrix(self._ring, self._nrows, [list(map(_mirrored, bands)) for bands in self._columns])
+        depths = _last_indices(mirror, {j: -min([0, *below[j]]) for j in below}, [-level for level in levels])
+        heights = _last_indices(self._matrix, {j: max([stops[j] - 1, *above[j]]) for j in above}, levels)
+        check_limit("degree", max([0, *depths.values(), *heights.values()]), "the degree bound")
+        positions = [
+            m * size + j
+            for j in range(size)
+            for m in range(-depths[j], heights[j] + 1)
+            if (m >= 0 or j not in below or m in below[j]) and (m < stops.get(j, m + 1) or m in above[j])
+        ]
+        return sorted(positions, key=_outwards)
 
     def _image(self, position: int) -> Form:
         m, j = divmod(position, len(self._columns))
@@ -79,7 +81,11 @@ class SequenceSpace:
     def solutions(self, right_sides: Sequence[Form]) -> list[Form]:
         """Span the sequences with an image in the span of the right sides, modulo the values of the kernel."""
         positions = self._positions([at // self._nrows for side in right_sides for at in side])
-        found = relations([*right_sides, *map(self._image, positions)], self._ring.base_ring().one())
+        # Equations are taken from both ends inwards, so that only a true solution is ever unrolled.
+        images = [*right_sides, *map(self._image, positions)]
+        found = relations(
+            [{_outwards(at): c for at, c in v.items()} for v in images], self._ring.base_ring().one()
+        )
         first = len(right_sides)
         return [
             {positions[k - first]: c for k, c in form.items() if k >= first}

@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from ..algebra.evaluations import sum_of_products
 from ..limits import check_limit
 from ..progress import report
 from ..recurrences.bounds import degree_bound
@@ -18,7 +19,7 @@ from ..recurrences.columns import Column
 from ..recurrences.reduction import IMAGE
 from ..recurrences.roots import integer_roots
 from ..recurrences.sparse import Elimination, Form, equations_of
-from .vectors import Vector, band_column, band_matrix, columns_of, monomial_image, times_column
+from .vectors import Vector, band_column, band_matrix, columns_of, monomial_image
 
 
 class Solved(NamedTuple):
@@ -45,10 +46,8 @@ class Family:
         self.column = column = column.at_top_zero()
         self.pivot = column.lead
         self.operators = band_column(P.base_ring(), column.bands())
-        product = times_column(P, self.operators)
-        if not all(a.is_evaluation() for a in product):
-            raise RuntimeError("internal error: a computed column is not in the kernel")
-        self.inexact = {m for a in product for _, m in a._evaluations}
+        rows = (zip((P[i, j] for j in range(P.ncols())), self.operators) for i in range(P.nrows()))
+        self.inexact = {m for pairs in rows for _, m in sum_of_products(pairs)}
         self.first_exact = max(self.inexact, default=-1) + 1
 
     def leading_roots(self) -> set[int]:
