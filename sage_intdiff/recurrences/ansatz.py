@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import islice
-from math import sqrt
+from math import isqrt, sqrt
 
 import numpy as np
 from sage.rings.rational import Rational
@@ -160,10 +160,11 @@ class _Problem:
                 return attempt if attempt.solved else None
         return None
 
-    def smallest(self, prime: int) -> _Attempt | None:
+    def smallest(self, prime: int, bits: int) -> _Attempt | None:
         """Return a solvable ansatz at which the number of unknowns stops falling."""
         degree, unknowns = self.generic
-        best = self._solved(degree, _PATIENCE * unknowns, prime)
+        # The numbers of a solution have about as many bits as it has unknowns.
+        best = self._solved(degree, min(_PATIENCE * unknowns, isqrt(2 * bits)), prime)
         step = degree // 8 + 1
         for change in (-step, step):
             tried = degree + change
@@ -177,12 +178,13 @@ class _Problem:
 
 
 def small_solutions(
-    P: BandMatrix, right_sides: Sequence[Sequence[Band]], rank: int, direction: int
+    P: BandMatrix, right_sides: Sequence[Sequence[Band]], rank: int, direction: int, bits: int
 ) -> list[list[Band]] | None:
     """
     Return the entries of a solution for each nonzero right side, or ``None`` if the search finds none.
 
-    The solutions extend from the right sides by shifts of the sign ``direction``.
+    The solutions extend from the right sides by shifts of the sign ``direction``. The search ends where a solution
+    would have more than ``bits`` bits.
     """
     problem = _Problem(P, right_sides, rank, direction)
     for prime in islice(primes_below(SHORT_BITS), 4 if len(problem.entries) > rank else 0):
@@ -193,7 +195,7 @@ def small_solutions(
             for p in column.polynomials()
         ):
             continue
-        attempt = problem.smallest(prime)
+        attempt = problem.smallest(prime, bits)
         if attempt is None:
             return None
         report(f"solving for {attempt.system.rank} unknowns")

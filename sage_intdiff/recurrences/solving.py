@@ -109,6 +109,15 @@ def _bits(bands: Sequence[Band]) -> int:
     )
 
 
+def _wide_solutions(
+    P: BandMatrix, right_sides: dict[int, Sequence[Band]], nullity: int, direction: int, bits: int
+) -> dict[int, list[Band]]:
+    from .ansatz import small_solutions
+
+    found = small_solutions(P, list(right_sides.values()), len(P.columns) - nullity, direction, bits)
+    return dict(zip(right_sides, found or ()))
+
+
 def band_solutions(
     P: BandMatrix, right_sides: Sequence[Sequence[Band]], direction: int = -1
 ) -> list[list[Band]] | None:
@@ -121,30 +130,28 @@ def band_solutions(
     if any(solution is None for solution in rational):
         return None
     basis = KernelBasis(kernel)
-    degrees = [_pole_degree(x) if kernel and isinstance(P.domain, IntegerDomain) else 0 for x in rational]
-    found: dict[int, list[Band]] = {}
-
-    def solve_narrow(numbers: list[int]) -> bool:
-        for k in numbers:
-            if (bands := _by_bezout(rational[k], basis)) is None:
-                return False
-            found[k] = bands
-        return True
-
-    if not solve_narrow([k for k, degree in enumerate(degrees) if degree <= BEZOUT_DEGREE]):
-        return None
-    large = [
-        k
-        for k, degree in enumerate(degrees)
-        if k not in found or degree > 1 and _bits(found[k]) > BEZOUT_BITS
-    ]
-    if large:
-        from .ansatz import small_solutions
-
-        wide = small_solutions(P, [right_sides[k] for k in large], len(P.columns) - len(kernel), direction)
-        found.update({k: min(found.get(k, bands), bands, key=_bits) for k, bands in zip(large, wide or ())})
-    return (
-        [found[k] for k in range(len(rational))]
-        if solve_narrow([k for k in large if k not in found])
-        else None
-    )
+    narrow: dict[int, list[Band]] = {}
+    # For each solution that is worth improving, its bits, or an estimate from those of a resultant.
+    bits: dict[int, int] = {}
+    for k, solution in enumerate(rational):
+        degree = _pole_degree(solution) if kernel and isinstance(P.domain, IntegerDomain) else 0
+        if degree > BEZOUT_DEGREE:
+            bits[k] = 10 * degree * _bits(solution.bands())
+            continue
+        if (bands := _by_bezout(solution, basis)) is None:
+            return None
+        narrow[k] = bands
+        if degree > 1 and _bits(bands) > BEZOUT_BITS:
+            bits[k] = _bits(bands)
+    sides = {k: right_sides[k] for k in bits}
+    wide = _wide_solutions(P, sides, len(kernel), direction, max(bits.values())) if bits else {}
+    results = []
+    for k, solution in enumerate(rational):
+        known = [each[k] for each in (narrow, wide) if k in each]
+        bands = (
+            min(known, key=_bits) if len(known) > 1 else known[0] if known else _by_bezout(solution, basis)
+        )
+        if bands is None:
+            return None
+        results.append(bands)
+    return results
