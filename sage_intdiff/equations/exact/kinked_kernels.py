@@ -21,7 +21,7 @@ from ...notation.syntax import ZERO, Node, free_symbols, function_names, negativ
 from .answer import Answer, Solver
 from .kinks import branch, factors, is_impulse, is_kink, switch, with_plain_kinks
 from .points import points_of, real_sign, variables_of
-from .rewriting import changed, recording, within
+from .rewriting import changed, recording, with_own_dummies, within
 
 
 def _is_diagonal(node: Node, variables: set[str]) -> bool:
@@ -144,7 +144,7 @@ def _after(start: Node, place: Node, node: Node) -> Node:
 
 def rewritten(statement: Statement) -> Statement:
     """Return the statement with its integrals split at the diagonal. Call it inside ``assuming``."""
-    return _Splitter(statement).statement
+    return _Splitter(with_own_dummies(statement)).statement
 
 
 @recording

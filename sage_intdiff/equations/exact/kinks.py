@@ -12,8 +12,10 @@ from functools import lru_cache, reduce
 from sage.all import QQ, SR, heaviside, prod
 from sage.structure.element import Expression
 
-from ...elementary.expressions import kind, rational
+from ...elementary.expressions import has_imaginary_unit, kind, rational
 from ...elementary.trees import tree_of
+from ...errors import UnsupportedError
+from ...notation.printing import quote
 from ...notation.symbolic import from_symbolic, to_symbolic
 from ...notation.syntax import (
     MINUS_ONE,
@@ -44,8 +46,10 @@ def is_impulse(node: Node) -> bool:
 
 def switch(kink: Node) -> Expression:
     """Return the expression whose sign selects a branch."""
-    first = to_symbolic(kink[2])
-    return first - to_symbolic(kink[3]) if kink[1] in ("min", "max") else first
+    g = to_symbolic(kink[2]) - (to_symbolic(kink[3]) if kink[1] in ("min", "max") else 0)
+    if has_imaginary_unit(g):
+        raise UnsupportedError(f"the argument of {quote(kink)} is not real")
+    return g
 
 
 def branch(kink: Node, sign: int) -> Node:
@@ -77,7 +81,8 @@ def _without_squares(base: Node, exponent: Node, variables: frozenset[str]) -> N
     power, outside, inside = QQ(exponent[1:]), [], []
     for factor, count in factors(to_symbolic(base)):
         tree = from_symbolic(factor)
-        if count.is_integer() and QQ(count) % 2 == 0 and free_symbols(tree) & variables:
+        is_real = not has_imaginary_unit(factor)
+        if is_real and count.is_integer() and QQ(count) % 2 == 0 and free_symbols(tree) & variables:
             outside.append(("pow", ("call", "abs", tree), number(QQ(count) * power)))
         else:
             inside.append(factor**count)

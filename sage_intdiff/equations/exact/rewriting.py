@@ -18,8 +18,9 @@ from ...errors import LimitError, UnsupportedError
 from ...notation.printing import quote
 from ...notation.statement import Statement
 from ...notation.symbolic import to_symbolic
-from ...notation.syntax import ZERO, Node, negative, split, walk
+from ...notation.syntax import ZERO, Node, fresh_name, negative, split, walk
 from .answer import Answer, Solver
+from .points import variables_of
 
 Solve = Callable[[Statement, Solver], Answer]
 
@@ -45,7 +46,7 @@ def recording(solve: Solve) -> Solve:
 
         try:
             with assuming(_SECONDS) as assumed:
-                answer = solve(statement, inner)
+                answer = solve(with_own_dummies(statement), inner)
         except (UnsupportedError, LimitError):
             raise
         except (ValueError, ArithmeticError, RuntimeError) as error:
@@ -90,6 +91,30 @@ def inert(node: Node) -> Expression:
 def changed(statement: Statement, change: Callable[[Node], Node]) -> Statement:
     """Return a statement with a change applied to both sides of its equations."""
     return statement._replace(equations=tuple((change(a), change(b)) for a, b in statement.equations))
+
+
+def renamed(node: Node, old: str, new: str) -> Node:
+    """Give a free symbol a name that the tree does not use."""
+    head, children = split(node)
+    if node[0] in ("symbol", "diff") and node[1] == old:
+        head = (node[0], new, *head[2:])
+    kept = int(node[0] in ("integral", "at") and node[1] == old)
+    return (*head, *children[:kept], *[renamed(child, old, new) for child in children[kept:]])
+
+
+def with_own_dummies(statement: Statement) -> Statement:
+    """Rename the variables of integration that hide another symbol, so that factors can move into integrals."""
+    used = statement.names() | variables_of(statement)
+
+    def apart(node: Node, outer: set[str]) -> Node:
+        if node[0] == "integral" and node[1] in outer:
+            name = fresh_name(node[1], used | outer)
+            node = ("integral", name, renamed(node[2], node[1], name), *node[3:])
+        head, children = split(node)
+        inner = outer | {node[1]} if node[0] in ("integral", "at") else outer
+        return (*head, *[apart(child, outer if k else inner) for k, child in enumerate(children)])
+
+    return changed(statement, lambda side: apart(side, statement.names()))
 
 
 def differences(statement: Statement) -> list[Node]:

@@ -5,8 +5,10 @@ The solutions of a finite problem, as they behave at infinity
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import add, mul
 
-from sage.all import SR, prod
+from sage.all import SR
 from sage.structure.element import Element, Expression
 
 from ....elementary.context import attempt
@@ -103,7 +105,7 @@ def _algebraic(e: Expression) -> Element | None:
     if kind(e) not in ("add", "mul"):
         return exact_part(e.operands()) if kind(e) == "root_part" else rational(e)
     values = [_algebraic(x) for x in e.operands()]
-    return None if any(x is None for x in values) else (sum if kind(e) == "add" else prod)(values)
+    return None if any(x is None for x in values) else reduce(add if kind(e) == "add" else mul, values)
 
 
 def _with_rational_sums(e: Expression) -> Expression:

@@ -38,7 +38,7 @@ from .. import piecewise
 from ..kinks import is_impulse, is_kink
 from ..piecewise.breaks import Breaks
 from ..points import is_infinite, variables_of
-from ..rewriting import differences, linear_terms
+from ..rewriting import differences, linear_terms, renamed
 
 _TRIES = 4
 
@@ -55,13 +55,11 @@ class Number(NamedTuple):
 _Requirement = list[tuple[Expression, Number]]
 
 
-def _renamed(node: Node, old: str, new: str) -> Node:
-    if node[0] in ("integral", "at", "diff") and new in (node[1], *free_symbols(node)):
+def _in_variable(node: Node, name: str, variable: str) -> Node:
+    """Return a tree in another variable as one in that of the statement."""
+    if name != variable and any(variable in x[1:2] for x in walk(node)):
         raise UnsupportedError(f"{quote(node)} cannot be taken to infinity")
-    head, children = split(node)
-    if node[0] in ("symbol", "diff") and node[1] == old:
-        head = (node[0], new, *head[2:])
-    return (*head, *[_renamed(child, old, new) for child in children])
+    return renamed(node, name, variable)
 
 
 class Finite:
@@ -94,7 +92,7 @@ class Finite:
             return Number((*core[:3], ("symbol", t)), to_symbolic(core[3]))
         if core[0] != "at":
             raise UnsupportedError(f"{quote(core)} cannot be taken to infinity")
-        return Number(core[2] if core[1] == t else _renamed(core[2], core[1], t), to_symbolic(core[3]))
+        return Number(_in_variable(core[2], core[1], t), to_symbolic(core[3]))
 
     def _constant(self, number: Number) -> Node:
         """Return a new unknown constant that stands for a number."""
@@ -137,7 +135,7 @@ class Finite:
                 ("mul", from_symbolic(b), core) if core else from_symbolic(b) for b, core in zip(inner, cores)
             ]
             if function_names(*terms):
-                value = self._constant(Number(_renamed(total(terms), name, str(self.t)), point, anchor))
+                value = self._constant(Number(_in_variable(total(terms), name, str(self.t)), point, anchor))
             else:
                 value = tree_of(definite_integral(to_symbolic(total(terms)), s, anchor, point))
             yield ("mul", from_symbolic(outer), value)

@@ -21,7 +21,7 @@ from ....notation.syntax import Node, deep_recursion, free_symbols, function_nam
 from ..answer import Answer
 from ..kinks import branch, is_impulse, is_kink, switch, with_plain_kinks
 from ..points import variables_of
-from ..rewriting import changed, inert
+from ..rewriting import changed, inert, with_own_dummies
 from .frobenius import as_expansion, frobenius_expansion
 from .generalized import Evaluator
 from .solutions import Expansion
@@ -90,6 +90,7 @@ def expansion_of(statement: Statement, answer: Answer, order: int, base: Express
 
 def generalized_expansion(statement: Statement, order: int, base: Expression) -> Expansion:
     """Return all series solutions, with any exponents and logarithms, from the equations alone."""
+    statement = with_own_dummies(statement)
     variables = variables_of(statement)
     if statement.history:
         raise UnsupportedError("equations with a history have no series solutions")

@@ -26,6 +26,7 @@ from ....elementary.trees import tree_of
 from ....errors import UnsupportedError
 from ....notation.lists import Equations
 from ....notation.statement import Statement
+from ....notation.symbolic import to_symbolic
 from ....notation.syntax import ZERO, Node, free_symbols
 from ..rewriting import differences
 from .expansions import constant_names
@@ -241,6 +242,10 @@ def as_expansion(
 ) -> Expansion:
     """Return some series as users get them. Power series get their Taylor coefficients."""
     powers = {p for column in columns for p, c in column.items() if not c.is_trivial_zero()}
+    columns = [
+        {p: to_symbolic(tree_of(c)) if contains(c, "held_integral") else c for p, c in x.items()}
+        for x in columns
+    ]
     base, direction = evaluator.base, evaluator.direction
     if all(p.family == "0" and p.q.is_integer() and p.q >= 0 and not p.logarithms for p in powers):
         rows = [[direction**k * x.get(Power("0", QQ(k), 0), SR(0)) for k in range(order)] for x in columns]
