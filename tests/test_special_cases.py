@@ -138,6 +138,8 @@ def test_public_eigenvalue_problems(case):
         ("u'' + k*u = 0, u(0) = 0, u'(1) = k*u(1)", [0]),
         ("u'''' = k*u, u(0) = 0, u'(0) = 0, u''(1) = 0, u'''(1) = 0", [0]),
         ("k*u = integrate(exp(-abs(t - s))*u(s), s, -1, 1)", [2]),
+        ("k*u = integrate((t*s - min(t, s))*u(s), s, 0, 1)", [1]),
+        ("u = k*integrate((t*s + sqrt(t*s))*u(s), s, 0, 1)", [0]),
     ],
 )
 def test_characteristic_equations_vanish_just_at_the_eigenvalues(text, others):

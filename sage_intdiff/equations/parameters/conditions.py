@@ -8,7 +8,7 @@ import operator
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from sage.all import QQ, SR, I, QQbar, pi, prod
+from sage.all import QQ, SR, ZZ, I, QQbar, Rational, pi, prod
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.qqbar import AlgebraicNumber
 from sage.structure.element import Expression
@@ -112,7 +112,7 @@ class _Factoring:
             k = min(plain, key=difficulty)
             generator, coefficients = field.generators[k], self._coefficients(p, k)
             roots = self._roots(coefficients)
-            branches = roots and [Branch(str(generator.base), x ** (1 / generator.unit)) for x in roots]
+            branches = roots and [Branch(str(generator.base), _power(x, 1 / generator.unit)) for x in roots]
             if len(p.monomials()) == 1:
                 expression = generator.base
             return Condition(expression, branches, is_algebraic, _without_content(field, coefficients[-1]))
@@ -165,6 +165,16 @@ class _Factoring:
         return _distinct_families(branches)
 
 
+def _power(x: Expression, exponent: Rational) -> Expression:
+    """Return a power, without an imaginary unit in the base if it can go outside."""
+    turned = (x / I).expand()
+    return (
+        I**exponent * turned**exponent
+        if exponent in ZZ and len(str(turned)) < len(str(x)) - 2
+        else x**exponent
+    )
+
+
 def _distinct_families(branches: list[Branch]) -> list[Branch]:
     """Drop the families that differ from an earlier one only by the direction or start of the index."""
     kept: list[Branch] = []
@@ -192,11 +202,13 @@ def _is_reciprocal(x: Expression) -> bool:
 def joined(expressions: Sequence[Expression]) -> Expression:
     """Return a short expression that vanishes where one of these does, as sin(x) for sin(x/2) and cos(x/2)."""
     whole = prod(expressions, SR(1))
+    if len(expressions) < 2:
+        return whole
     try:
         short = with_constant(from_symbolic(whole), lambda field, x: _without_content(field, x.numerator()))
     except UnsupportedError:
         return whole
-    return min(short, whole, key=lambda x: len(str(x))) if len(expressions) > 1 else whole
+    return min(short, whole, key=lambda x: len(str(x)))
 
 
 def conditions_of(

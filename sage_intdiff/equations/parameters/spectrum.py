@@ -174,12 +174,12 @@ class Spectrum:
         return pairs[:count]
 
     def _vanishing_order(self, function: Expression, value: Expression) -> Rational:
+        """Return the order of a zero, minus that of a pole, or 0 at an essential singularity."""
         point = substituted(value, self._samples)
-        near, nearer = (
-            abs(substituted(function, {**self._samples, self._name: (point + QQ(10) ** -k).n(3000)}).n(3000))
-            for k in (24, 48)
-        )
-        return QQ(((near / nearer).log10().real() / 2).round()) / 12
+        near = [{**self._samples, self._name: (point + QQ(10) ** -k).n(3000)} for k in (24, 48, 72)]
+        sizes = [float(abs(substituted(function, values).n(3000)).log10()) for values in near]
+        first, second = sizes[0] - sizes[1], sizes[1] - sizes[2]
+        return QQ((round(first / 2), 12)) if abs(first - second) < 1e-3 else QQ(0)
 
     def _is_square(self) -> bool:
         """Tell whether the conditions are just as many as the constants that they fix."""
