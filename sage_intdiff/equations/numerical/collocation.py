@@ -64,8 +64,8 @@ class Matrix:
 
 
 def _reciprocal_sizes(matrix: sparse.spmatrix) -> Array:
-    """Return a column of powers of two that scale the rows to size 1."""
-    largest = abs(matrix).max(1).toarray()
+    """Return the powers of two that scale the rows to size 1."""
+    largest = abs(matrix).max(1).toarray().ravel()
     return 2.0 ** -np.round(np.log2(np.where(largest > 0, largest, 1)))
 
 
@@ -153,75 +153,56 @@ class Discretization:
                 )
         return 2.0 ** np.round(np.log2(np.concatenate(found)))
 
-    def _right_sides(self, height: int) -> tuple[Array, Array, list[int]]:
-        """Return the given right side, smooth ones for each equation, and the rows that may be spared."""
+    def spare_rows(self) -> tuple[list[int], list[int]]:
+        """Return the rows that may be redundant: the additional ones, and the conditions."""
+        count = len(self.system.equations)
+        regular = len(self.mesh) * self.mesh.count * count
+        end = regular + sum(len(rows.offsets) * count for rows, additional in self.points() if additional)
+        return list(range(regular, end)), list(range(end, end + len(self.system.conditions)))
+
+    def _right_sides(self, height: int) -> tuple[Array, Array]:
+        """Return the given right side, and some smooth ones for each equation."""
         layout, equations, conditions = self.layout, self.system.equations, self.system.conditions
-        given: list[Array] = []
-        spare: list[int] = []
-        smooth, top = np.zeros((height, len(equations), _SMOOTH_SLACKS)), 0
-        for rows, additional in self.points():
-            x = (position(rows.anchor) - position(layout.origin) + rows.offsets.astype(float))[
-                :, None
-            ] / layout.length
-            shapes = np.cos(1.3 * np.arange(1, _SMOOTH_SLACKS + 1) * x + 1) * np.exp(
-                -(x**2) * bool(layout.truncated)
-            )
+        given, smooth, top = [], np.zeros((height, len(equations), _SMOOTH_SLACKS)), 0
+        for rows, _ in self.points():
+            x = (position(rows.anchor) - position(layout.origin) + rows.offsets.astype(float)) / layout.length
+            waves = np.cos(1.3 * np.arange(1, _SMOOTH_SLACKS + 1) * x[:, None] + 1)
             for i, equation in enumerate(equations):
                 given.append(-self.assembler.values(equation.source, rows))
-                smooth[top : top + len(x), i] = shapes
-                spare += range(top, top + len(x)) if additional else []
+                smooth[top : top + len(x), i] = waves * np.exp(-(x[:, None] ** 2) * bool(layout.truncated))
                 top += len(x)
         given += [-self.assembler.values(x.source, self.assembler.condition_rows()) for x in conditions]
         given.append(self.mesh.arithmetic.zeros(height - top - len(conditions)))
-        return (
-            np.concatenate(given),
-            smooth.reshape(height, -1),
-            spare + list(range(top, top + len(conditions))),
-        )
+        return np.concatenate(given), smooth.reshape(height, -1)
+
+    def _scaled(self, matrix: Matrix) -> tuple[sparse.csr_matrix, Array, Array]:
+        """Return a matrix in doubles with its rows and columns scaled, and the two scales."""
+        columns = self.column_scales()
+        scaled = matrix.rounded() @ sparse.diags(columns)
+        if not all(x.is_local() for row in leading_terms(self.system) for x in row):
+            # An unknown that only a fractional integral sees may be large on a narrow panel.
+            inner = scaled[np.setdiff1d(np.arange(matrix.height), np.concatenate(self.spare_rows()))]
+            more = _reciprocal_sizes((sparse.diags(_reciprocal_sizes(inner)) @ inner).T)
+            scaled, columns = scaled @ sparse.diags(more), columns * more
+        rows = _reciprocal_sizes(scaled)
+        return sparse.csr_matrix(sparse.diags(rows) @ scaled), rows[:, None], columns[:, None]
 
     def solve(self, tolerance: float) -> Solved:
         """Return the solutions as coefficients, indexed by panel, derivative, degree and column."""
         arithmetic = self.mesh.arithmetic
         self.mesh.work += len(self.mesh) * self.starts[-1] ** 2 * self.mesh.count
-        matrix, columns = (
-            self.matrix(self.system.equations, self.system.conditions),
-            self.column_scales()[:, None],
-        )
-        scaled = matrix.rounded() @ sparse.diags(columns[:, 0])
-        given, smooth, spare = self._right_sides(matrix.height)
-        if not all(x.is_local() for row in leading_terms(self.system) for x in row):
-            # An unknown that only a fractional integral sees may be large on a narrow panel.
-            inner = scaled[np.setdiff1d(np.arange(matrix.height), spare)]
-            more = _reciprocal_sizes((sparse.diags(_reciprocal_sizes(inner)[:, 0]) @ inner).T)
-            scaled, columns = scaled @ sparse.diags(more[:, 0]), columns * more
-        rows = _reciprocal_sizes(scaled)
-        scaled = sparse.csr_matrix(sparse.diags(rows[:, 0]) @ scaled)
-        smooth = smooth * rows
-        smooth /= np.maximum(np.linalg.norm(smooth, axis=0), 1e-300)
-        units = np.zeros((matrix.height, len(spare)))
-        units[spare, np.arange(len(spare))] = 1
-        probe = smooth[:, ::_SMOOTH_SLACKS] @ scattered(len(self.system.equations))
-        singular = any(anchor.singular for anchor in self.mesh.anchors)
-        probe = probe * (not singular) + units[:, len(spare) - len(self.system.conditions) :] @ scattered(
-            len(self.system.conditions)
-        )
+        matrix = self.matrix(self.system.equations, self.system.conditions)
+        scaled, rows, columns = self._scaled(matrix)
+        given, smooth = self._right_sides(matrix.height)
+        smooth = smooth * rows / np.maximum(np.linalg.norm(smooth * rows, axis=0), 1e-300)
+        additional, conditions = (1.0 * (np.arange(matrix.height)[:, None] == x) for x in self.spare_rows())
+        probe = conditions @ scattered(conditions.shape[1])
+        if not additional.size:
+            probe += smooth[:, ::_SMOOTH_SLACKS] @ scattered(len(self.system.equations))
         right = np.stack([given * rows[:, 0], arithmetic.array(probe)], 1)
         apply = scaled.dot if arithmetic is DOUBLE else lambda x: matrix.times(x * columns) * rows
-        found = solve_system(
-            scaled,
-            apply,
-            right,
-            np.concatenate(
-                [
-                    units[:, : -len(self.system.conditions) or None] / 30,
-                    units[:, len(spare) - len(self.system.conditions) :],
-                    smooth / 100,
-                ],
-                1,
-            ),
-            100 * tolerance,
-            arithmetic,
-        )
+        slacks = np.concatenate([conditions, additional / 30, smooth / 100], 1)
+        found = solve_system(scaled, apply, right, slacks, 100 * tolerance, arithmetic)
         family, noise, probes = (self.coefficients(x * columns) for x in found[:3])
         return found._replace(family=family, noise=noise, probes=probes)
 

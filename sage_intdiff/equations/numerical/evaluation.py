@@ -139,6 +139,8 @@ class _Pass:
             return _leaf(node, arithmetic)
         if isinstance(name, Sampled):
             return arithmetic.array(name.values(name.order, partial(self._offsets, node[2])))
+        if name == "parameter":
+            return self.value(node[2])
         if name == "moving_zero":
             return self._moving_zero(node[2], *[Fraction(*x[1:]) for x in node[3:]])
         parts = [[*map(self.value, x[2:])] if x[:2] == ("call", "list") else self.value(x) for x in node[2:]]

@@ -237,6 +237,14 @@ class Layout:
                     inner = put(put(node[2], S if name == T else T, point.tree), name, add(point.tree, HERE))
                     values = real(evaluate(inner, {T: np.append(distances, 0)}, DOUBLE, slack=1e10))
                     steep |= (np.abs(values[:-1] - values[-1]) > 8) & (abs(values[-1]) < 40)
+        for condition in self.system.conditions:
+            # A condition such as u' = 1000*u asks for a layer of its own.
+            here = [x for x in condition.terms if x.upper is None and _same(position(x.lower), point.place)]
+            sizes = [
+                abs(constant(x.weight)) * np.abs(distances) ** -x.order
+                for x in sorted(here, key=lambda x: x.order)
+            ]
+            steep |= len(sizes) > 1 and (sum(sizes[:-1]) > 8 * sizes[-1])
         start, stop = map(position, self.core)
         if start < point.place + distances[-1] * 1e3 < stop and point.place not in self.truncated:
             weights = imbalance(self.system, point.tree, distances)

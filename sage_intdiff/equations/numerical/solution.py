@@ -370,7 +370,8 @@ def _point(given: object) -> Node:
     return simplified(read_number(int(given) if isinstance(given, np.integer) else given, "the point"))
 
 
-def _require_numbers(statement: Statement, digits: object) -> int:
+def require_numbers(statement: Statement, digits: object) -> int:
+    """Refuse parameters, inputs and a wrong number of digits. Return the digits."""
     if missing := statement.parameters() + statement.inputs():
         raise ValueError(
             f"a numerical solution needs values for {', '.join(missing)}: put them in with subs()"
@@ -384,7 +385,7 @@ def numerical_solution(
     statement: Statement, a: Node | None = None, b: Node | None = None, digits: int = 12
 ) -> NumericalSolution:
     """Solve between ``a`` and ``b``, which default to the ends of the problem. Warn if digits are missing."""
-    digits = _require_numbers(statement, digits)
+    digits = require_numbers(statement, digits)
     with deep_recursion():
         defaults = default_range(statement) if a is None or b is None else (a, b)
         ends = [simplified(default if end is None else end) for end, default in zip((a, b), defaults)]
@@ -403,7 +404,7 @@ def numerical_solution(
 
 def numerical_values(statement: Statement, point: Node, digits: int = 15) -> list[ComplexBall]:
     """Return the values of the unknowns to so many digits of their own, as balls whose radii are estimates."""
-    digits = _require_numbers(statement, digits)
+    digits = require_numbers(statement, digits)
     with deep_recursion():
         point = simplified(point)
         points = [history_start(statement)] if statement.history else fixed_points(statement)

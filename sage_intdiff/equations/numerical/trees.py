@@ -7,7 +7,7 @@ for ``s`` in ``t - s`` leaves exactly ``d``, and distances to a singular point s
 Some calls are internal. ``dirac_delta(x, k)`` is a derivative of the impulse, and ``pulse(x, w)`` an impulse of
 width ``w``. For a tree ``g`` in :data:`ROOT`, ``zero_of(g, x)`` is its zero near ``x``, and
 ``moving_zero(g, a, b, k)`` its change of sign number ``k`` from ``a`` to ``b``, which depends on other symbols.
-The name of a call may also be a :class:`Sampled` function.
+``parameter(x)`` is the number ``x``, kept apart. The name of a call may also be a :class:`Sampled` function.
 """
 
 from __future__ import annotations
