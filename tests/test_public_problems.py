@@ -105,6 +105,11 @@ def test_huge_values_are_saved(point):
     assert len(dumps(values)) < 1000 and loads(dumps(values))[0].overlaps(values[0])
 
 
+def test_a_polynomial_solution_goes_on_past_a_singular_point():
+    solution = intdiff_solve("t^2*u'' = 2*u, u(0) = 0, u(1) = 1", "u", "t")
+    assert solution.is_complete() and solution.values(-2)[0] == 4
+
+
 def test_a_value_near_zero_prints_its_error():
     values = intdiff_solve("u = t - 1 + integrate(sin(t*s)*(u(s) - s + 1), s, 0, t)", "u", "t").values(1)
     assert "0.000" not in str(values) and abs(values[0]) <= values.errors[0] < 1e-12

@@ -39,6 +39,18 @@ def test_resonance_repeated_roots_and_leading_coefficients(text, expected):
         assert_same(cases[values].expressions(), [formula])
 
 
+@pytest.mark.parametrize(
+    "text, point",
+    [
+        ("u'''' + (k + 2)*u'' + 2*k*u = 0", 2),
+        ("u''' - u'' - k*u' + k*u = 0", 1),
+        ("u''' + k*u' + 2*u = 0", -3),
+    ],
+)
+def test_roots_that_meet_are_excluded(text, point):
+    assert point in [case.values[k] for case in intdiff_solve(text, "u", "t").special_cases()]
+
+
 def test_the_fredholm_alternative_for_a_whole_family():
     cases = intdiff_solve("u'' + k*u = 1, u(0) = 0, u(1) = 0", "u", "t").special_cases()
     families = [case for case in cases if case.integers]

@@ -108,7 +108,7 @@ def _plain_expansion(family: Family, answer: Answer, order: int) -> Expansion:
 def expansion(family: Family, answer: Answer, order: int) -> Expansion:
     """Return the series of a solution: power series, unless the equations have other exponents or logarithms."""
     statement, general = family.statement, None
-    if answer.trees is not family.trees or not answer.complete:
+    if answer.trees is not family.trees or not family.closed.complete:
         with suppress(UnsupportedError):
             general = series_of(statement, answer, order, base_point(statement))
         if general and (general.powers is not None or answer.complete and not family.is_local):

@@ -52,12 +52,26 @@ def _has_quadrature(statement: Statement, answer: Answer) -> bool:
     )
 
 
-def _worth(statement: Statement, answer: Answer) -> tuple[int, ...]:
-    length = sum(len(written(tree)) for tree in answer.trees or ()) + _INTEGRAL * _has_quadrature(
-        statement, answer
+def _extent(answer: Answer) -> tuple[int, ...]:
+    return answer.trees is not None, len(answer.functions), len(answer.constants), -len(answer.conditions)
+
+
+def _better(statement: Statement, earlier: Answer, later: Answer) -> Answer:
+    """Prefer a complete answer, then a larger family, then a shorter formula."""
+    if earlier.complete and later.complete:
+        lengths = [
+            sum(len(written(tree)) for tree in x.trees or ()) + _INTEGRAL * _has_quadrature(statement, x)
+            for x in (earlier, later)
+        ]
+        return later if later.trees and lengths[1] < lengths[0] else earlier
+    is_same = (
+        earlier.trees and _extent(earlier) == _extent(later) and not (later.functions or later.conditions)
     )
-    size = (len(answer.functions), len(answer.constants))
-    return answer.complete, answer.trees is not None, *size, -length
+    if later.complete and is_same and not _has_quadrature(statement, earlier):
+        # The earlier family has the full dimension, so it is complete too.
+        nonzero = [*earlier.nonzero, *later.nonzero]
+        return later._replace(trees=earlier.trees, constants=earlier.constants, nonzero=nonzero)
+    return max(earlier, later, key=lambda answer: (answer.complete, _extent(answer)))
 
 
 def solve(statement: Statement, family: Family | None = None) -> Answer:
@@ -66,7 +80,7 @@ def solve(statement: Statement, family: Family | None = None) -> Answer:
 
     A caller that keeps the statement's ``family`` of exponential polynomials may pass it.
     """
-    answers, refusals = [], []
+    best, refusals = None, []
     with deep_recursion():
         for attempt in _attempts(statement, family or Family(statement)):
             try:
@@ -74,10 +88,9 @@ def solve(statement: Statement, family: Family | None = None) -> Answer:
             except UnsupportedError as refusal:
                 refusals.append(refusal)
                 continue
-            answers.append(answer)
+            best = answer if best is None else _better(statement, best, answer)
             if answer.complete and not _has_quadrature(statement, answer):
                 break
-    if not answers:
+    if best is None:
         raise refusals[0]
-    complete = [answer for answer in answers if answer.complete]
-    return complete[0] if len(complete) == 1 else max(answers, key=partial(_worth, statement))
+    return best

@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from sage.all import CDF, QQ, SR, log, matrix
 from sage.structure.element import Expression
 
+from ...elementary.expressions import contains
 from ...errors import LimitError, UnsupportedError
 from ...notation.statement import Statement
 from ...notation.symbolic import to_symbolic
@@ -32,7 +33,8 @@ def _denominators(expression: Expression, parameters: set[str]) -> Iterator[Expr
     operands = expression.operands()
     is_power = expression.operator() is operator.pow and operands[1].is_negative()
     if (is_power or expression.operator() is log) and set(map(str, operands[0].variables())) <= parameters:
-        yield operands[0]
+        # Where roots meet, the method has reported a discriminant.
+        yield from [] if contains(operands[0], "root_of") else operands[:1]
     for operand in operands:
         yield from _denominators(operand, parameters)
 

@@ -9,8 +9,7 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TypeVar
 
-from sage.all import SR, prod
-from sage.structure.element import Expression
+from sage.all import SR
 
 from ....constants.field import Plan, Restart
 from ....errors import UnsupportedError
@@ -27,6 +26,7 @@ from ..answer import Answer
 from ..series.expansions import constant_names, formal_expansion, symbolic_combination
 from ..series.power_series import Coefficient, FormalSolutions, taylor_coefficients
 from ..series.solutions import Expansion
+from .assumptions import assumed_nonzero
 from .closed_forms import ClosedForms, closed_forms
 
 T = TypeVar("T")
@@ -51,29 +51,6 @@ def _closed_forms(statement: Statement, plan: Plan) -> ClosedForms:
     if cleared is None and failure:
         raise failure
     return cleared or closed
-
-
-def _assumed_nonzero(closed: ClosedForms) -> list[Expression]:
-    """Return what the solver took to be nonzero, with the determinant in place of its pivots."""
-    field = closed.problem.field
-    forms = [
-        *closed.problem.equations,
-        *(closed.particular or ()),
-        *(f for vector in closed.basis for f in vector),
-    ]
-    rates = {form.factor(monomial).rate for form in forms for monomial, _ in form.terms}
-    points = set(closed.problem.translator.points) - rates - {field.origin}
-    # Rates and points are told apart by the same test, but nothing depends on a point being no rate.
-    idle = [
-        k * (x.value - y.value)
-        for x in points
-        for y in field.scalars
-        if y and y not in points
-        for k in (1, -1)
-    ]
-    others = field.found_nonzero - {x.numerator() for x in (*closed.pivots, *idle)}
-    constants = [prod(closed.pivots, field.one), *others]
-    return [field.symbolic(x) for x in map(field.parent, constants) if field.parameters([x])]
 
 
 def key_tree(problem: Problem, key: Coefficient | Atom) -> Node:
@@ -132,7 +109,7 @@ class Family:
         self.constants = fresh_names("cCk", len(closed.basis), statement.names())
         self.functions = fresh_names("fghF", len(free), statement.names())
         self._names = dict(zip(free, self.functions))
-        self._nonzero = _assumed_nonzero(closed) if statement.parameters() else []
+        self._nonzero = assumed_nonzero(closed) if statement.parameters() else []
         self.conditions = Equations(readable(problem, closed.conditions, ()), statement.functions)
         waves = Waves(problem, [form for vector in (forms, *closed.basis) for form in vector], self._names)
         self.trees = []
