@@ -49,7 +49,6 @@ def test_division(field, rng):
     assert split(p * q + field.gen()).exact_quotient(split(q)) is None
     assert (split(p) // split(q)).joined() == p // q
     assert split(p * q).gcd(split(r * q)).joined() == (p * q).gcd(r * q).monic()
-    assert split(p * q).lcm(split(r * q)).joined().monic() == (p * q).lcm(r * q).monic()
 
 
 @every_field

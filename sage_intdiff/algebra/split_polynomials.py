@@ -147,7 +147,3 @@ class SplitPolynomial:
         with long_call(min(p.degree(), q.degree())):
             common = p.gcd(q)
         return self.ring(common)
-
-    def lcm(self, other: SplitPolynomial) -> SplitPolynomial:
-        """Return a least common multiple of nonzero polynomials."""
-        return self * (other // self.gcd(other))
