@@ -10,13 +10,14 @@ import operator
 from collections.abc import Iterable
 from functools import reduce
 
-from sage.all import QQ, SR, erf, erfc, erfi, gamma, pi, sin
+from sage.all import QQ, erf, erfc, erfi, gamma, pi, sin
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.structure.element import Element, Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ....constants.field import Scalar
-from ....elementary.expressions import is_integer
+from ....elementary.balls import enclosure
+from ....elementary.expressions import contains, has_imaginary_unit, is_integer, kind
 from ....errors import UnsupportedError
 from ....exponential.translation import Translator
 from ....notation.symbolic import from_symbolic
@@ -24,6 +25,8 @@ from ..monomials import Monomial, monomials
 from ..points import real_sign
 
 _LONGEST_EXPANSION = 400
+#: Values of these functions come in where a piece has been solved for.
+_OWN = ("mittag_leffler", "Re", "erfc", "erfi", "fresnel_sin", "fresnel_cos")
 
 
 class Transforms:
@@ -48,15 +51,17 @@ class Transforms:
     def constant(self, value: Expression) -> Element:
         """Return a constant in the field, where values of the gamma function obey its functional equations."""
         head, parts = value.operator(), value.operands()
-        if not value.has(gamma(SR.wild())):
+        if not contains(value, "gamma", *_OWN):
             return self._translator.constant(from_symbolic(value))
         if head in (add_vararg, mul_vararg):
             return reduce(operator.add if head is add_vararg else operator.mul, map(self.constant, parts))
         if head is operator.pow and parts[1].is_numeric():
             return self.field.power(self.constant(parts[0]), QQ(parts[1]))
-        if not hasattr(head, "name") or head.name() != "gamma":
+        if kind(value) == "gamma":
+            return self._gamma(parts[0].expand())
+        if value.variables() or has_imaginary_unit(value) and kind(value) != "Re":
             raise UnsupportedError(f"this constant is not supported: {value}")
-        return self._gamma(parts[0].expand())
+        return self.field.opaque(value, lambda balls: balls(enclosure(value, balls.precision())))
 
     def _gamma(self, x: Expression) -> Element:
         for known in self._gammas:

@@ -14,6 +14,7 @@ from sage.all import SR, exp, gamma
 from sage.structure.element import Expression
 
 from ....constants.echelon import Echelon
+from ....elementary.context import attempt
 from ....elementary.expressions import contains, held, looks_negative, split_factors
 from ....elementary.generators import shortest
 from ....elementary.linear import combination, solve_linear
@@ -44,6 +45,14 @@ def _determinant(rows: Sequence[Sequence[Image]], one: Image) -> Image:
         if entry
     )
     return sum(minors, one - one) if rows else one
+
+
+def _short(function: Expression, t: Expression) -> Expression:
+    with attempt():
+        # Parts of roots obey relations that no simplification knows.
+        if not contains(function, "root_part", "Re"):
+            return shortest(function, function.expand(), readable(function, t))
+    return function
 
 
 class Transformed:
@@ -217,7 +226,7 @@ class Transformed:
         }
         functions = [self._function({key: self._maker.one}, numbers) for key in self._unknowns]
         if reader.distant or not self._frame.damping.is_trivial_zero():
-            functions = [shortest(x, x.expand(), readable(x, reader.t)) for x in functions]
+            functions = [_short(x, reader.t) for x in functions]
         for function in functions:
             note_denominators(function, reader.t)
         conditions = [
