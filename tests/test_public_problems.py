@@ -151,7 +151,7 @@ def test_answers_fit_on_a_screen(equations):
     assert len(str(solution)) < 900 and len(latex(solution)) < 1800
     [decimal] = solution.n(digits=14)
     assert len(str(decimal)) < 500 and "pi" not in str(decimal)
-    assert_same([decimal], solution.expressions())
+    assert float(decimal.subs({t: 0.25})) == pytest.approx(float(solution.values(0.25)[0]), abs=1e-12)
 
 
 def test_the_printed_formula_with_named_constants_is_the_solution():

@@ -19,7 +19,7 @@ from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ..elementary.expressions import parts
 from ..notation.printing import written
-from ..notation.roots import root_part
+from ..notation.roots import Shared, root_part
 from ..notation.syntax import Node, split, walk
 
 # Lengths in characters: of formulas that need no names, of a constant that needs none, and of one whose
@@ -78,27 +78,14 @@ def _with_constants(expression: Expression, change: Change, parameters: Collecti
     return expression
 
 
-class _Shared:
-    """An expression as a key, compared by its form."""
-
-    def __init__(self, expression: Expression) -> None:
-        self.expression = expression
-
-    def __hash__(self) -> int:
-        return hash(self.expression)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Shared) and self.expression.is_trivially_equal(other.expression)
-
-
 @lru_cache(maxsize=2048)
-def _value(key: _Shared, bits: int) -> ComplexNumber:
+def _value(key: Shared, bits: int) -> ComplexNumber:
     """Evaluate a constant. Long ones repeat the same roots hundreds of times."""
     constant, field = key.expression, ComplexField(bits)
     head = constant.operator()
     if head not in (add_vararg, mul_vararg, operator.pow) and head is not root_part:
         return field(constant.n(bits))
-    operands = [_value(_Shared(operand), bits) for operand in constant.operands()]
+    operands = [_value(Shared(operand), bits) for operand in constant.operands()]
     if head is root_part:
         return field(root_part._evalf_(*operands, parent=field))
     exponent = constant.operands()[1] if head is operator.pow else None
@@ -109,7 +96,7 @@ def decimal(constant: Expression, digits: int) -> Expression:
     """Return a constant to this many digits, however much cancels in it."""
     bits, previous = 4 * digits + 64, None
     while bits <= _MOST_BITS:
-        value = _value(_Shared(constant), bits)
+        value = _value(Shared(constant), bits)
         if value and previous is not None and abs(value - previous) * 10 ** (digits + 2) <= abs(value):
             real, imaginary = (
                 SR(x.n(digits=digits) if abs(x) * 10 ** (digits + 2) > abs(value) else 0)

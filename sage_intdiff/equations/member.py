@@ -49,6 +49,7 @@ Enclosures = Callable[[int], Sequence[ComplexBall]]
 _GUARD_BITS = 24
 _MOST_BITS = 1 << 16
 _DEFAULT_LENGTH = 5
+_PLOT_DIGITS = 8
 # A default range ends this share of the way to a singular point.
 _SHORT_OF_SINGULAR = 0.9
 
@@ -220,15 +221,15 @@ class Member:
         )
         return low, high if point is None else low + _SHORT_OF_SINGULAR * (point - low)
 
-    def functions(self, low: float, high: float) -> list[Function]:
+    def functions(self, low: float, high: float, digits: int = 12) -> list[Function]:
         """Return for each unknown a function of arrays that is valid between two numbers."""
-        ends = [RR(x).exact_rational() for x in (low, high)]
-        if not self._formulas_hold(*ends):
-            self._require_numerical_reach(*ends)
-            return self._solved(*ends)
+        start, end = (RR(x).exact_rational() for x in (low, high))
+        if not self._formulas_hold(start, end):
+            self._require_numerical_reach(start, end)
+            return self._solved(start, end, digits)
         if self._prefers_solver:
             with suppress(ValueError):
-                return self._solved(*ends)
+                return self._solved(start, end, digits)
         return self._formula_functions
 
     @cached_property
@@ -237,18 +238,18 @@ class Member:
             formula_function(with_rounded_roots(x), self.statement.variable) for x in self._formulas or ()
         ]
 
-    def _solved(self, low: Rational, high: Rational) -> list[Function]:
+    def _solved(self, low: Rational, high: Rational, digits: int) -> list[Function]:
         known = self._numerical
         if (
             known is None
-            or known.digits() < 12
+            or known.digits() < digits
             or not known.interval()[0] <= low <= high <= known.interval()[1]
         ):
             points = [low, high, *self._points]
             if min(points) == max(points):
                 points += map(QQ, self.default_interval())
             known = self._numerical = numerical_solution(
-                self.statement, number(min(points)), number(max(points))
+                self.statement, number(min(points)), number(max(points)), digits
             )
         if len(self.statement.unknowns) == 1:
             return [known]
@@ -278,7 +279,14 @@ class Member:
         if not all(end.is_real() for end in ends):
             raise ValueError("the range of a plot must be real")
         low, high = sorted(float(end.range()[0]) for end in ends) or self.default_interval()
-        return graph(self.functions(low, high), low, high, statement.unknowns, statement.variable, options)
+        return graph(
+            self.functions(low, high, _PLOT_DIGITS),
+            low,
+            high,
+            statement.unknowns,
+            statement.variable,
+            options,
+        )
 
 
 def _hull(balls: Sequence[ComplexBall]) -> ComplexBall:

@@ -12,6 +12,8 @@ from functools import lru_cache
 from typing import Any
 
 from sage.all import AA, CIF, QQ, RIF, SR, ComplexField, I, PolynomialRing, QQbar, RealField, latex
+from sage.rings.qqbar import AlgebraicReal
+from sage.structure.element import Expression
 from sage.symbolic.function import BuiltinFunction
 
 from .syntax import fresh_name
@@ -19,9 +21,22 @@ from .syntax import fresh_name
 _GUARD_BITS = 30
 
 
+class Shared:
+    """An expression as a key, compared by its form."""
+
+    def __init__(self, expression: Expression) -> None:
+        self.expression = expression
+
+    def __hash__(self) -> int:
+        return hash(self.expression)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Shared) and self.expression.is_trivially_equal(other.expression)
+
+
 @lru_cache(maxsize=256)
 def _roots(precision: int, coefficients: tuple[Any, ...]) -> list[Any]:
-    return list(ComplexField(precision)["z"](list(coefficients)).roots(multiplicities=False))
+    return [z for z, count in ComplexField(precision)["z"](list(coefficients)).roots() for _ in range(count)]
 
 
 def _floats(arguments: Sequence[Any], parent: Any) -> tuple[Any, list[Any]]:
@@ -87,14 +102,18 @@ class _RootPart(BuiltinFunction):
         return SR(0)
 
     def _print_(self, *arguments: Any) -> str:
-        value = self._evalf_(*[SR(x).n(120) for x in arguments], parent=RealField(120))
-        return str(RIF(value))
+        return _digits(*(Shared(SR(x)) for x in arguments))
 
     def _print_latex_(self, *arguments: Any) -> str:
         return f"({self._print_(*arguments)})"
 
 
 root_of, root_part = _RootOf(), _RootPart()
+
+
+@lru_cache(maxsize=1024)
+def _digits(*arguments: Shared) -> str:
+    return str(RIF(root_part._evalf_(*[x.expression.n(120) for x in arguments], parent=RealField(120))))
 
 
 def part_at_root(imaginary: bool, near: Any, polynomial: Sequence[Any], weight: Sequence[Any]) -> Any:
@@ -116,8 +135,13 @@ def algebraic_expression(value: Any) -> Any:
 
 def exact_part(arguments: Sequence[Any]) -> Any:
     """Return the value of ``root_part`` at these arguments, or ``None`` if it may be transcendental."""
+    return _exact_part(*(Shared(SR(x)) for x in arguments))
+
+
+@lru_cache(maxsize=256)
+def _exact_part(*arguments: Shared) -> AlgebraicReal | None:
     try:
-        j, x, y, n, *rest = (QQbar(argument) for argument in arguments)
+        j, x, y, n, *rest = (QQbar(argument.expression) for argument in arguments)
     except (TypeError, ValueError, NotImplementedError):
         return None
     ring, count = PolynomialRing(QQbar, "z"), int(QQ(n)) + 1

@@ -33,8 +33,7 @@ def _denominators(expression: Expression, parameters: set[str]) -> Iterator[Expr
     operands = expression.operands()
     is_power = expression.operator() is operator.pow and operands[1].is_negative()
     if (is_power or expression.operator() is log) and set(map(str, operands[0].variables())) <= parameters:
-        # Where roots meet, the method has reported a discriminant.
-        yield from [] if contains(operands[0], "root_of") else operands[:1]
+        yield operands[0]
     for operand in operands:
         yield from _denominators(operand, parameters)
 
@@ -70,7 +69,7 @@ def _shape(answer: Answer) -> tuple[int, ...]:
 
 
 def _fails_at(statement: Statement, answer: Answer, values: Values) -> bool:
-    """Tell whether the answer, which is defined at these numbers, may be wrong or incomplete there."""
+    """Tell whether the answer may be undefined, wrong or incomplete at these numbers."""
     try:
         special = solve(specialized(statement, values))
     except (UnsupportedError, LimitError):
@@ -80,7 +79,13 @@ def _fails_at(statement: Statement, answer: Answer, values: Values) -> bool:
     if _shape(special) != _shape(answer) or answer.complete and not special.complete:
         return True
     try:
-        return numerical_rank(basis_of(answer), statement.variable, values) < len(answer.constants)
+        sizes = [
+            abs(substituted(x, values).n(200))
+            for x in denominators(statement, map(to_symbolic, answer.trees or ()))
+        ]
+        return min(sizes, default=1) < 1e-15 or numerical_rank(
+            basis_of(answer), statement.variable, values
+        ) < len(answer.constants)
     except (TypeError, ValueError, ArithmeticError):
         return True
 
@@ -136,7 +141,9 @@ def excluded(statement: Statement, answer: Answer) -> list[Condition]:
         return {min(str(x.expression), str(-x.expression)): x for x in found if _has_zeros(statement, x)}
 
     senseless = conditions([*denominators(statement, map(to_symbolic, statement.trees())), *answer.positive])
-    poles = conditions(denominators(statement, map(to_symbolic, answer.trees or ())))
+    # Where numbered roots meet, the method has reported a discriminant.
+    below = denominators(statement, map(to_symbolic, answer.trees or ()))
+    poles = conditions(x for x in below if not contains(x, "root_of"))
     found = {**poles, **conditions(answer.nonzero)}
     # The branches of a condition miss the zeros that it shares with its leading coefficient.
     found = {**conditions(x.leading for key, x in found.items() if key not in poles), **found}

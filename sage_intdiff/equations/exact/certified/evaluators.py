@@ -34,6 +34,7 @@ def _distance(problem: Problem, point: Number) -> Number:
 
 def _form_value(form: Form, x: ComplexBall) -> ComplexBall:
     balls, total = x.parent(), x.parent().zero()
+    modes = {block: block.balls(x) for block in {form.factor(m).block for m, _ in form.terms} if block}
     for (monomial, _), c in form.terms.items():
         factor = form.factor(monomial)
         term = (
@@ -41,7 +42,7 @@ def _form_value(form: Form, x: ComplexBall) -> ComplexBall:
             * x**factor.power
             * (form.field.ball(factor.rate.value, balls) * x).exp()
         )
-        total += term * factor.block.balls(x)[factor.mode] if factor.block else term
+        total += term * modes[factor.block][factor.mode] if factor.block else term
     return total
 
 

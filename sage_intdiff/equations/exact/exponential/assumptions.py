@@ -40,8 +40,12 @@ def _resultant(problem: Problem, p: Polynomial, q: Polynomial) -> Expression:
     if not is_large:
         return field.symbolic(p.sylvester_matrix(q).determinant())
     z = SR.symbol(fresh_name("z", problem.statement.names()))
-    return symbolic_function("resultant")(
-        *(sum(field.symbolic(c) * z**k for k, c in enumerate(x)) for x in (p, q))
+    cleared = [x * field.common_denominator(x.list()) for x in (p, q)]
+    shown = [sum(field.symbolic(c) * z**k for k, c in enumerate(x)) for x in cleared]
+    return (
+        symbolic_function("discriminant")(shown[0])
+        if q == p.derivative()
+        else symbolic_function("resultant")(*shown)
     )
 
 
