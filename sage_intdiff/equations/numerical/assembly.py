@@ -19,7 +19,7 @@ from .evaluation import evaluate, position
 from .integrals import TreeIntegrand, offsets
 from .legendre import differentiated, polynomials
 from .mesh import Mesh
-from .quadrature import adaptive, cut, joined, tested_rule, threshold
+from .quadrature import adaptive, cut, split_at, tested_rule, threshold
 from .switches import special_points
 from .terms import HERE, Equation, S, T, Term
 from .trees import add, put, symbols
@@ -215,11 +215,12 @@ class Assembler:
         # In a logarithmic panel, the polynomials are smooth only up to the distance of the anchor.
         reach = np.abs(places[pieces.origin, pieces.owner])
         long = mesh.log[panel[pieces.owner]] & (pieces.near < reach / 2) & (pieces.far > 2 * reach)
-        inner, outer = (
-            pieces.between(pieces.near, np.where(long, reach, pieces.far)),
-            pieces.between(reach, pieces.far),
-        )
-        pieces = joined([inner, outer.where(long)])
+        pieces = split_at(pieces, reach, long)
+        # In a linear panel they are not smooth in the logarithm, so its wide pieces must be short.
+        for share in (1 / 4, 1 / 32):
+            limit = (upper - lower)[pieces.owner] * share
+            wide = ~mesh.log[panel[pieces.owner]] & (pieces.near > 0) & (pieces.far > 4 * pieces.near)
+            pieces = split_at(pieces, limit, wide & (pieces.near < limit) & (limit < pieces.far))
         integrand = TreeIntegrand(term.weight, S, origins, {T: times[row]}, arithmetic)
         owners, masses = (
             (np.arange(len(row)), np.zeros(len(row))) if self._is_density(term) else (row, masses)

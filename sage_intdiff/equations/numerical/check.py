@@ -31,7 +31,9 @@ from .trees import (
     derivative,
     factors,
     has_call,
+    integral,
     is_infinite,
+    is_smooth,
     linear_parts,
     mul,
     power,
@@ -224,12 +226,24 @@ def _limit_at_infinity(tree: Node, variable: str, sign: float, height: float) ->
     raise SingularError("the answer has no limit at infinity")
 
 
+def _with_integrals_split(tree: Node) -> Node:
+    """Split smooth integrands into their terms, so that each has a size even if their sum vanishes."""
+    found = []
+    for atom, weight in linear_parts(tree, lambda node: node[0] == "integral").items():
+        parts = [atom]
+        if atom != ONE and is_smooth(atom[2], atom[1]) and not any(map(is_infinite, atom[3:])):
+            inner = linear_parts(atom[2], lambda node: node[0] == "function")
+            parts = [integral(atom[1], mul(*pair), *atom[3:]) for pair in inner.items()]
+        found += [mul(weight, part) for part in parts]
+    return add(*found)
+
+
 def _term_values(term: Node, variable: str, points: Array) -> tuple[Array, Array]:
     """Return the values of a term, and sizes that cancellation inside an integral does not lessen."""
     bindings = {variable: points, TINY[1]: np.array([tiny(DOUBLE)])}
     held = [factor for factor in factors(term) if factor[0] == "integral"]
     if len(held) != 1 or has_call(term, "heaviside") and len(factors(term)) > 2:
-        values = evaluate(term, bindings, DOUBLE, np.ones(1), _SLACK)
+        values = evaluate(term, bindings, DOUBLE, slack=_SLACK)
         return values, size(values)
     weight = evaluate(mul(*[x for x in factors(term) if x is not held[0]]), bindings, DOUBLE, slack=_SLACK)
     values, masses = held_integral(held[0], bindings, DOUBLE)
@@ -265,7 +279,7 @@ def _residual(sides: Sequence[Node], candidate: _Candidate) -> float:
         mul(rational(sign), term)
         for side, outer in zip(sides, (1, -1))
         for sign, part in summands(side, outer)
-        for term in terms(simplified(part, candidate.differentiate))
+        for term in terms(_with_integrals_split(simplified(part, candidate.differentiate)))
     ]
     inserted = [candidate.inserted(term) for term in written]
     whole = ("add", *inserted)
@@ -275,12 +289,19 @@ def _residual(sides: Sequence[Node], candidate: _Candidate) -> float:
     floor = 0.0
     for term in written:
         for atom, weight in linear_parts(term, lambda node: node[0] == "function").items():
-            if atom != ONE and (not symbols(atom) or len(written) == 1 or not sizes.any()):
+            if atom != ONE and (
+                candidate.is_numerical or not symbols(atom) or len(written) == 1 or not sizes.any()
+            ):
                 floor += size(evaluate(weight, {variable: points}, DOUBLE)).max() * candidate.height(
                     *atom[1:3]
                 )
     # Each point counts against its own terms, unless these are lost in the rounding of the others.
-    scale = sizes + floor + (sizes.max() if candidate.is_numerical else 1e-3 * np.median(sizes)) + 1e-300
+    scale = (
+        sizes
+        + floor
+        + (sizes.max() if candidate.is_numerical else 1e-3 * np.median(sizes) + 1e-12 * sizes.max())
+        + 1e-300
+    )
     worst = float(np.nan_to_num(size(values) / scale, nan=np.inf, posinf=np.inf).max())
     return (
         max(worst, _impulse_residual(add(*inserted), candidate, float(np.median(scale)))) if varies else worst

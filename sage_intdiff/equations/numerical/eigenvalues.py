@@ -16,7 +16,7 @@ import numpy as np
 from sage.rings.complex_arb import ComplexBall
 
 from ...errors import LimitError
-from ...limits import check_limit, limits
+from ...limits import check_limit
 from ...notation.statement import Statement
 from ...notation.syntax import deep_recursion
 from .approximation import Approximation
@@ -141,7 +141,7 @@ class _Search:
         family, found, seen = self.families[0], [], 0
         wide = np.zeros(len(spectrum.pencil.mesh), bool)
         # Eigenvalues converge faster than eigenfunctions, which is worth using where the matrices are large.
-        tolerance = self.tolerance ** (0.5 if len(spectrum.vectors) > _LARGE else 1)
+        tolerance = self.tolerance ** (0.4 if len(spectrum.vectors) > _LARGE else 1)
         for k, value in enumerate(spectrum.values):
             scale = abs(value) + self.unit
             if seen >= self.count + _BEYOND:

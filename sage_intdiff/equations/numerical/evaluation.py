@@ -40,11 +40,11 @@ from .trees import (
     Sampled,
     add,
     call,
-    mul,
-    put,
     derivative,
     factors,
     is_infinite,
+    mul,
+    put,
     sub,
     symbols,
     terms,
@@ -80,6 +80,8 @@ class _Pass:
             return self.bindings[node[1]]
         if node[0] in ("number", "constant", "algebraic"):
             return _leaf(node, self.arithmetic)
+        if self.bindings and not symbols(node):
+            return _constant(node, self.arithmetic)
         if node not in self.known:
             self.known[node] = getattr(self, "_" + node[0])(node)
         return self.known[node]
@@ -277,11 +279,10 @@ def _may_cancel(node: Node) -> bool:
         return _may_cancel(product)
     if node[0] == "add" and not _is_affine(node) or _hides_cancellation(node):
         return True
-    return (
-        node[0] != "integral"
-        and node[:2] != ("call", "moving_zero")
-        and any(map(_may_cancel, split(node)[1]))
-    )
+    if node[0] == "integral" or node[:2] == ("call", "moving_zero"):
+        return False
+    # Constants are computed apart, to the full precision.
+    return any(_may_cancel(child) for child in split(node)[1] if symbols(child) or not symbols(node))
 
 
 def with_errors(node: Node, bindings: Bindings, arithmetic: Arithmetic) -> tuple[Array, Array | None]:
@@ -346,7 +347,7 @@ def _repaired(
     """Raise the precision until the errors are small, against the values or against ``typical``."""
     result = arithmetic.zeros(len(typical))
     pending = np.arange(len(typical))
-    if any(part[0] == "integral" for part in walk(node)):
+    if any(part[0] == "integral" or isinstance(part[1], Sampled) for part in walk(node)):
         least, most = arithmetic.bits + 11, 2 * arithmetic.bits
     elif TINY[1] in symbols(node):
         least, most = 6 * arithmetic.bits, 6 * arithmetic.bits + _MOST_BITS
@@ -373,10 +374,14 @@ def _repaired(
 
 
 @lru_cache(maxsize=4096)
+def _constant(node: Node, arithmetic: Arithmetic) -> Array:
+    with arithmetic.active():
+        return evaluate(node, {}, arithmetic)
+
+
 def constant(node: Node, arithmetic: Arithmetic = DOUBLE) -> Scalar:
     """Return the value of a tree without variables."""
-    with arithmetic.active():
-        return evaluate(node, {}, arithmetic)[0]
+    return _constant(node, arithmetic)[0]
 
 
 def position(node: Node) -> float:

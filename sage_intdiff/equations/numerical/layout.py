@@ -266,9 +266,10 @@ class Layout:
             raise SingularError(
                 f"the equations have a singular point at {point.place:.12g}, inside the interval"
             )
-        if point.kind == ROUGH and not singular and self.low < point.place < self.high:
-            if has_pole(self.system, point.tree, side):
-                raise SingularError(f"a right side has a pole at {point.place:.12g}, inside the interval")
+        inside = self.low < point.place < self.high
+        fatal = point.kind == ROUGH and not singular and (inside or not any(self.system.orders))
+        if fatal and has_pole(self.system, point.tree, side):
+            raise SingularError(f"a right side has a pole at {point.place:.12g}")
         layer = None if singular else self._layer(point, side, length)
         cuts = [layer * k for k in (1, 4, 16) if layer * k < length / 4] if layer else []
         if side > 0 and self._is_pulse(point):

@@ -52,7 +52,8 @@ def sampled(function: Function, low: float, high: float, count: int) -> tuple[Ar
         height = max(np.ptp(known.real), np.ptp(known.imag), 1e-12 * np.abs(known).max()) if len(known) else 0
         bent = np.abs(values - (ys[index] + ys[index + 1]) / 2) > _DEVIATION * height
         suspect[index] = bent | (np.isfinite(ys[index]) != np.isfinite(ys[index + 1]))
-        suspect[1:] |= suspect[:-1] & (np.diff(xs)[1:] > 1.5 * np.diff(xs)[:-1])
+        # A step around a point of inflection looks straight, but its neighbours do not.
+        suspect |= np.append(suspect[1:], False) & np.append(False, suspect[:-1])
         suspect = np.insert(suspect, index + 1, suspect[index])
         xs, ys = (
             np.insert(xs, index + 1, middles),

@@ -22,7 +22,7 @@ from .errors import SingularError, UnresolvedError
 from .legendre import gauss_rule, jacobi_rule, polynomials
 
 # Fractions of its length at which a piece beside a singular origin is cut.
-_LADDER = (1.0, 2.0**-3, 2.0**-10, 2.0**-24, 2.0**-50)
+_LADDER = (1.0, 2.0**-2, 2.0**-5, 2.0**-12, 2.0**-26, 2.0**-50)
 _MOST_PIECES = 20_000
 _MOST_ROUNDS = 200
 _TAIL_RATIO = 16.0
@@ -44,6 +44,12 @@ class Pieces(NamedTuple):
     def between(self, near: Array, far: Array) -> Pieces:
         """Return the pieces with other ends."""
         return self._replace(near=near, far=far)
+
+
+def split_at(pieces: Pieces, distances: Array, chosen: Array) -> Pieces:
+    """Cut some pieces in two."""
+    inner = pieces.between(pieces.near, np.where(chosen, distances, pieces.far))
+    return joined([inner, pieces.between(distances, pieces.far).where(chosen)])
 
 
 def joined(groups: list[Pieces]) -> Pieces:
