@@ -5,7 +5,7 @@ Polynomial solutions
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
@@ -20,6 +20,9 @@ from ..storage import decode_scalar, encode_scalar, stored
 from .general_solution import general_solution
 from .several_points import solution_space
 from .vectors import apply_matrix, from_columns, polynomials_of, vector_of
+
+if TYPE_CHECKING:
+    from .special.values import SpecialValues
 
 __all__ = ["PolynomialSolutions", "polynomial_solutions"]
 
@@ -118,6 +121,39 @@ class PolynomialSolutions(SageObject):
             [D]
         """
         return self._parametrization.__copy__()
+
+    def special_values(self) -> SpecialValues:
+        r"""
+        Return the values of the parameters at which these may not be all solutions, or are not defined.
+
+        At all others, the particular solution, the basis and the parametrization are right as they stand, and
+        an empty set stays empty. See :doc:`/special_values`.
+
+        OUTPUT: a :class:`~sage_intdiff.solutions.special.values.SpecialValues`
+
+        EXAMPLES:
+
+        The equations of Hermite and Legendre::
+
+            sage: from sage_intdiff import *
+            sage: A = IntDiffAlgebra(QQ['n'].fraction_field())
+            sage: polynomial_solutions(A('D^2 - 2*t*D + 2*n')).special_values()
+            [n is a non-negative integer]
+            sage: polynomial_solutions(A('(1 - t^2)*D^2 - 2*t*D + n*(n + 1)')).special_values()
+            [n is a negative integer, n is a non-negative integer]
+
+        An integral equation::
+
+            sage: B = IntDiffAlgebra(QQ['k'].fraction_field(), points=[1])
+            sage: polynomial_solutions(B('1 - k*t*ev(1)*I*t'), ['t']).special_values()
+            [k - 3]
+        """
+        from .special.parameters import numbers_of
+        from .special.sifting import sifted
+        from .special.spanning import SolutionQuestion
+
+        parts = self._right_side, self._particular, self._basis, self._parametrization
+        return sifted(SolutionQuestion.of(self._matrix, *parts), numbers_of(self._matrix.base_ring()))
 
     def __contains__(self, v: Any) -> bool:
         try:

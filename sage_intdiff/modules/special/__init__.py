@@ -1,0 +1,1 @@
+"""The special values of the parameters of a module."""
