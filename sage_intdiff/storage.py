@@ -28,7 +28,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # The class, as "module:name", whose ``_from_stored`` rebuilds each kind.
 _READERS = {

@@ -13,7 +13,10 @@ from sage.all import AA, QQ, CyclotomicField, NumberField, QuadraticField, matri
 from sage_intdiff import (
     BoundaryProblem,
     IntDiffAlgebra,
+    IntDiffSystem,
     PresentedModule,
+    intdiff_solve,
+    jacobson_form,
     polynomial_solutions,
     torsion_decomposition,
 )
@@ -77,5 +80,41 @@ def samples():
     return result
 
 
+def printed_samples():
+    """Objects that are compared by what they print, since not all of them have an equality."""
+    forced = IntDiffSystem("u = t + k*integrate(t*s*u(s), s, 0, 1)", "u", "t")
+    delayed = IntDiffSystem("u' = -u(t - 1), 0 <= t <= 2", "u", "t", history=1)
+    string = IntDiffSystem("u'' + k*u = 1, u(0) = 0, u(1) = 0", "u", "t")
+    abel = IntDiffSystem("u = 1 - integrate(u(s)/sqrt(t - s), s, 0, t)", "u", "t")
+    E = IntDiffAlgebra(QQ, points=[1], exponentials=True)
+    spring = BoundaryProblem(E("D^2 + 1"), ["e", "ev(1)"])
+    wheel = PresentedModule.from_equations("x' = cos(t)*u, y' = sin(t)*u", "x, y, u", "t")
+    tank = PresentedModule.from_equations("x' = u(t - 1), y' = y", "x, y, u", "t")
+    return {
+        "system with a history": delayed,
+        "solution with a parameter": forced.solve(),
+        "special cases": string.solve().special_cases(),
+        "solution with an integer": string.solve().special_cases()[-1].solution,
+        "eigenvalues": string.eigenvalues("k", 2),
+        "numerical eigenvalues": IntDiffSystem("u'' + k*u = t*u, u(0) = 0, u(1) = 0").eigenvalues("k", 1, 5),
+        "numerical solution": delayed.numerical_solution(),
+        "check": forced.solve().check(),
+        "values": delayed.solve().values(2, digits=6),
+        "huge values": intdiff_solve("u' = u, u(0) = 1").values(10**31),
+        "generalized series": abel.series_solutions(2, generalized=True),
+        "conditions": IntDiffSystem("u' = t*u + f(t), u(0) = 0, u(1) = 0", "u").compatibility_conditions(),
+        "matrix with constants": IntDiffSystem("u' = exp(1)*u + log(2)*u(0)").operator_matrix(),
+        "exponential operator": spring.green_operator(),
+        "exponential problem": spring,
+        "symbolic Green's function": spring.green_function(),
+        "module over a field": wheel,
+        "report": tank.report(),
+        "autonomous elements": tank.autonomous_elements(),
+        "advances": PresentedModule.from_equations("x' = u(t - 1)", "x, u", "t").flat_output_with_advances(),
+        "Jacobson form": jacobson_form(matrix([[differential(RATIONAL).gen() ** 2]])),
+    }
+
+
 if __name__ == "__main__":
-    save(samples(), sys.argv[1])
+    printed = {name: (value, str(value)) for name, value in printed_samples().items()}
+    save({**samples(), "printed": printed}, sys.argv[1])

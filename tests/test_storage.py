@@ -5,10 +5,18 @@ import pickle
 import pytest
 from rings import random_over
 from sage.all import QQbar, dumps, load, loads
-from stored_samples import samples
+from stored_samples import printed_samples, samples
 from support import DATA, A, seeds
 
-from sage_intdiff import IntDiffAlgebra, PresentedModule, limits, storage
+from sage_intdiff import (
+    IntDiffAlgebra,
+    IntDiffSystem,
+    PresentedModule,
+    UnsupportedError,
+    as_equations,
+    limits,
+    storage,
+)
 
 SAMPLES = samples()
 
@@ -21,12 +29,39 @@ def test_round_trip(name):
 @pytest.mark.parametrize("path", sorted((DATA / "saved").glob("format-*.sobj")), ids=lambda path: path.name)
 def test_saved_samples_load_whole(path):
     saved = load(str(path))
+    for name, (value, text) in saved.pop("printed", {}).items():
+        assert str(value) == text, name
     assert len(saved) > 40
     for name, value in saved.items():
         assert value == SAMPLES[name], name
     assert saved["morphism"].Q() == SAMPLES["morphism"].Q()
     assert saved["solutions"].basis() == SAMPLES["solutions"].basis()
     assert saved["decomposition"].isomorphism().is_bijective()
+
+
+def test_results_print_the_same_after_a_round_trip():
+    for name, value in printed_samples().items():
+        assert str(loads(dumps(value))) == str(value), name
+
+
+def test_equations_of_format_1_load_whole():
+    saved = load(str(DATA / "saved" / "equations-format-1.sobj"))
+    system = IntDiffSystem("u' + a*integrate(cos(t - s)*u(s), s, 0, t) = f(t), u(0) = sqrt(2)", "u", "t")
+    assert saved["system"] == system == saved["solution"].system()
+    assert saved["equations"] == system.differential_system()
+    assert str(saved["series"]) == str(system.series_solutions(3))
+    [formula], [value] = saved["roots"], saved["certified values"]
+    assert abs(formula.subs(t=1).n() - value.mid()) < 1e-14 and saved["certified values"].certified
+    assert abs(saved["values"][0] - 1.37142781657475) < 1e-13 and not saved["values"].certified
+    assert isinstance(saved["error"], UnsupportedError) and str(saved["pieces"][0].below) == "t*s - s"
+    assert "log(2)" in str(as_equations(saved["matrix"], "u"))
+
+
+def test_earlier_module_names_import():
+    from sage_intdiff.equations.boundary import BoundaryProblem
+    from sage_intdiff.equations.errors import UnsupportedError as earlier
+
+    assert earlier is UnsupportedError and BoundaryProblem is type(SAMPLES["boundary problem"])
 
 
 @seeds(1)
