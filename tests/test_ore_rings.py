@@ -129,3 +129,8 @@ def test_relations_that_need_weights():
 def test_unsupported_rings(ring, error, message):
     with pytest.raises(error, match=message):
         left_kernel(matrix(ring, [[ring.gen(0)], [ring.gen(0)]]))
+
+
+def test_constants_from_a_function_field():
+    ring = shifting(FunctionField(QQ, "a")["t"].fraction_field())
+    assert left_kernel(matrix(ring, [[ring.gen()], [ring.gen() ** 2]])).nrows() == 1

@@ -166,6 +166,8 @@ def test_reports():
         False,
         True,
     ]
+    found = system("x' = a*x + u, y' = b*y + u", "x, y, u", "t").report()
+    assert list(map(str, found.special_values)) == ["a - b"] and "values:\n  a - b = 0" in str(found)
     d = QQ["d"].gen()
     assert "d*y1 + y2, killed by d" in str(PresentedModule(matrix([[d**2, d]])).report())
     assert PresentedModule(IntDiffAlgebra(QQ)("D")).report().controllability_degree is None

@@ -35,12 +35,15 @@ from .homology import HomologicalMethods
 from .morphism import ModuleMorphism
 from .searches import MorphismSearches
 from .simplify import simplified
+from .special.methods import ParameterMethods
 from .systems.methods import SystemMethods
 
 __all__ = ["PresentedModule"]
 
 
-class PresentedModule(SystemMethods, BasisMethods, HomologicalMethods, MorphismSearches, Parent):
+class PresentedModule(
+    SystemMethods, ParameterMethods, BasisMethods, HomologicalMethods, MorphismSearches, Parent
+):
     r"""
     The left module of the system `R(y) = 0`: one generator for each column, one relation for each row.
 

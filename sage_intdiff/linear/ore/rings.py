@@ -9,6 +9,7 @@ from typing import Any
 from sage.rings.fraction_field import FractionField_generic
 
 from ...algebra.conversions import is_instance, is_polynomial_ring
+from ...algebra.fields import field_generators
 from ...plural.notation import Terms, terms_of
 from .base import Role
 from .groebner import GroebnerBackend
@@ -33,12 +34,9 @@ def polynomials_of(base: Any) -> Any:
 def twist(ring: Any) -> tuple[Any, Any]:
     r"""Return `(\sigma, \delta)` with `\partial t = \sigma \partial + \delta`, in a ring `K[\partial]`."""
     base, operator = ring.base_ring(), ring.gen()
-    constants = polynomials_of(base).base_ring()
-    while constants.ngens() and constants.gen() != 1:
-        for c in constants.gens():
-            if operator * ring([base(c)]) != ring([base(c)]) * operator:
-                raise NotImplementedError(f"{operator} must commute with the constant {c}")
-        constants = constants.base_ring()
+    for c in field_generators(polynomials_of(base).base_ring()).values():
+        if operator * ring([base(c)]) != ring([base(c)]) * operator:
+            raise NotImplementedError(f"{operator} must commute with the constant {c}")
     delta, sigma = (operator * ring([base.gen()])).list()
     return sigma, delta
 

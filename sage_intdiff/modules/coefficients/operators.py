@@ -6,7 +6,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sage.categories.rings import Rings
 from sage.misc.latex import latex_variable_name
@@ -25,6 +25,9 @@ from ...storage import stored
 from .element import Coefficient, Encoded
 from .field import DifferentialField
 from .writing import product_of
+
+if TYPE_CHECKING:
+    from ..special.fields import FieldParameters
 
 
 class Generator(NamedTuple):
@@ -193,6 +196,11 @@ class OperatorRing(UniqueRepresentation, Parent):
 
     def _linear_algebra(self) -> FieldBackend:
         return self._backend
+
+    def _parameters(self) -> FieldParameters:
+        from ..special.fields import field_parameters
+
+        return field_parameters(self)
 
     def ngens(self) -> int:
         r"""

@@ -11,11 +11,13 @@ from sage.rings.infinity import Infinity, PlusInfinity
 from sage.structure.element import Matrix
 from sage.structure.sage_object import SageObject
 
-from ...errors import NoSolutionError
+from ...errors import LimitError, NoSolutionError
 from ...notation.lists import Equations, aligned
+from ...plural.process import OutOfTime, allowance
 from ...storage import stored
 
 if TYPE_CHECKING:
+    from ...solutions.special.values import SpecialValues
     from ..presented import PresentedModule
 
 #: A sentence, and the equations or the lines of text under it.
@@ -25,6 +27,7 @@ Degree = Union[int, PlusInfinity, None]
 
 # Longer answers are left to the methods that compute them.
 _MOST_CHARACTERS = 2000
+_SECONDS_FOR_VALUES = 10
 
 
 class SystemReport(SageObject):
@@ -50,7 +53,7 @@ class SystemReport(SageObject):
         rank: int,
         degrees: Sequence[Degree | str],
         flat: bool | None,
-        special: object,
+        special: SpecialValues | None,
         sections: Sequence[Section],
     ) -> None:
         self.rank, self.flat, self.special_values, self._sections = rank, flat, special, list(sections)
@@ -155,6 +158,19 @@ def _flatness(module: PresentedModule, flat: bool | None) -> Section:
     return "Not flat", []
 
 
+def _special_values(module: PresentedModule) -> tuple[SpecialValues | None, list[Section]]:
+    try:
+        with allowance(_SECONDS_FOR_VALUES):
+            found = module.special_values()
+    except OutOfTime:
+        return None, [("Special parameter values take long: see special_values()", [])]
+    except (NotImplementedError, LimitError) as error:
+        return None, [(f"Special parameter values are not known: {error}", [])]
+    lines = [f"{p} = 0" for p in found.polynomials()] + list(map(str, found.integer_conditions()))
+    sections = [_section("Special parameter values", lines, "special_values")] if lines else []
+    return found, sections + [("Assumed besides:", found.provisos)] * bool(found.provisos)
+
+
 def report_on(module: PresentedModule) -> SystemReport:
     """Examine a module."""
     R, rank = module.relations(), module.rank()
@@ -173,5 +189,5 @@ def report_on(module: PresentedModule) -> SystemReport:
         *_controllability(module, *degrees),
         *([] if module.is_zero() else [_flatness(module, flat)]),
     ]
-    special = None
-    return SystemReport(rank, degrees, flat, special, sections)
+    special, remarks = _special_values(module)
+    return SystemReport(rank, degrees, flat, special, sections + remarks)
