@@ -44,7 +44,7 @@ notebook: $(VENV)/.installed
 	$(RUN) -m notebook $(if $(SUDO),,--allow-root) $(ARGS) notebooks
 
 outputs: $(VENV)/.installed
-	PATH="$(BIN):$$PATH" PYTHONPATH="$(CURDIR)" "$(BIN)/jupyter-execute" --inplace notebooks/*.ipynb
+	$(RUN) notebooks/store_outputs.py
 
 clean:
 	rm -rf $(VENV) .lint-venv build dist docs/_build *.egg-info

@@ -6,7 +6,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from sage.all import RR
+from sage.all import RR, latex
 from sage.rings.real_mpfr import RealNumber
 from sage.structure.element import Element
 
@@ -34,6 +34,9 @@ class Eigenvalues(list):  # type: ignore[type-arg]
         super().__init__(values)
         self.exact = errors is None
         self.errors = (RR(0),) * len(self) if errors is None else tuple(errors)
+
+    def _latex_(self) -> str:
+        return str(latex(list(self)))
 
     def __reduce__(self) -> tuple[object, ...]:
         from ...notation.symbolic import from_symbolic
