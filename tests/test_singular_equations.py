@@ -139,6 +139,8 @@ def test_planted_solutions_with_infinite_limits(rng):
         "u + integrate((1/sqrt(t - s) + 3)*u(s), s, 0, t) = exp(t)",
         "u = log(1 + t) + integrate(u(s), s, 0, 1) - integrate(u(s)/sqrt(t - s), s, 0, t)",
         "u'' + integrate(u''(s)/sqrt(t - s), s, 0, t)/sqrt(pi) + u = 1, u(0) = 0, u'(0) = 0",
+        "integrate(u''(s)/sqrt(t - s), s, 0, t) + u = heaviside(t - 1/2), u(0) = 1, u'(0) = 0",
+        "u + integrate(u(s)/sqrt(t - s), s, 0, t) + u(1/2) = heaviside(t - 1/3)",
         "u'' - 2*u = heaviside(1/2 - t), u'(0) = 0, u(oo) = 0",
     ],
 )

@@ -82,17 +82,19 @@ class Transforms:
         rational = self.field.as_rational(x)
         return real_sign(self.field.symbolic(x), prefer) if rational is None else int(rational.sign())
 
-    def of(self, function: Expression, x: Expression) -> Image | None:
+    def of(self, function: Expression, x: Expression, finite_part: bool = False) -> Image | None:
         """Return the image of a function of ``x``, or ``None`` if it has none of this form."""
-        images = [self._of_monomial(term, x) for term in monomials(function, x)]
+        found = monomials(function, x)
+        for power in (term.power for term in found if term.is_plain()):
+            if real_sign(power + 1) <= 0 and (is_integer(power) or not finite_part):
+                raise UnsupportedError(f"the power {power} of the variable is not integrable at the start")
+        images = [self._of_monomial(term, x) for term in found]
         return None if None in images else sum(filter(None, images), self.zero)
 
     def _of_monomial(self, term: Monomial, x: Expression) -> Image | None:
         power, rate = term.power, self.constant(term.rate)
         natural = power.is_numeric() and power.is_integer() and power >= 0
         if term.is_plain() and not rate:
-            if real_sign(power + 1) <= 0:
-                raise UnsupportedError(f"the power {power} of the variable is not integrable at the start")
             return self.power(self.constant(-power - 1), self.constant(term.coefficient * gamma(power + 1)))
         image = self._of_exponential(rate, term.rest, x) if natural else None
         if image is None:

@@ -170,10 +170,12 @@ class Reader:
     def _numbers_times(
         self, numbers: Combination, factor: Expression, t: Expression
     ) -> list[tuple[Key | None, Image]]:
-        images = self.explicit(factor, t)
-        if set(images) - {None}:
+        # All other terms are integrable, so a finite part can only make its number vanish.
+        moved = factor.subs({t: self.frame.start + self.frame.direction * self.x})
+        image = self.maker.of(moved * exp(self.frame.damping * self.x), self.x, finite_part=True)
+        if image is None:
             raise UnsupportedError(f"with an Abel kernel, a closed form needs a simpler factor than {factor}")
-        return [(key, image.scaled(c)) for key, c in numbers.items() for image in images.values()]
+        return [(key, image.scaled(c)) for key, c in numbers.items()]
 
     def _derived(self, core: Node, name: str) -> Linear:
         if core[0] == "function" and core[3] == ("symbol", name):

@@ -180,8 +180,6 @@ class Family:
         functions = self._functions(number, 1)
         if number.start is None:
             return _behaviour(functions, t, point)
-        if any(contains(f, "root_part", "root_of") for f in functions):
-            raise UnsupportedError("an integral to infinity needs rates that can be written with radicals")
         ray = ray_to(t, number.start, point)
         if not all(map(ray.is_analytic, functions)):
             raise UnsupportedError("an integrand may be singular on the way to infinity")

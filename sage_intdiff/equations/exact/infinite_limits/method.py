@@ -8,12 +8,15 @@ the numbers exist, and are what they were taken to be.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from sage.all import SR, oo
 from sage.structure.element import Expression
 
+from ....elementary.context import assuming, current
 from ....elementary.expressions import (
+    contains,
     real_and_imaginary,
 )
 from ....elementary.intervals import Interval, compare
@@ -31,9 +34,11 @@ from ..kinks import with_plain_kinks
 from ..piecewise.breaks import Breaks
 from ..piecewise.calculus import Calculus
 from ..points import is_infinite, ordered, variables_of
-from ..rewriting import changed, differences, linear_terms, recording
+from ..rewriting import changed, differences, inert, linear_terms, recording
 from .family import Family
 from .finite import Finite, ordinary_point, ray_to
+
+_SECONDS_WITH_ROOTS = 1.5
 
 
 def applies(statement: Statement) -> bool:
@@ -100,7 +105,12 @@ def _solved(statement: Statement, breaks: Breaks, anchors: Sequence[Expression],
         rays = [Interval(t, SR(-oo), SR(oo))]
     elif len(far) == len(breaks.points) and not breaks.places:
         rays = []
-    return _restricted(statement, finite, answer, rays)
+    # Roots without radicals obey relations that the zero test cannot see, and it is slow to give up.
+    has_roots = any(contains(inert(tree), "root_part", "root_of") for tree in answer.trees or ())
+    with assuming(_SECONDS_WITH_ROOTS if has_roots else math.inf) as assumed:
+        answer = _restricted(statement, finite, answer, rays)
+    current().adopt(assumed)
+    return answer
 
 
 @recording

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from math import comb
 from typing import NamedTuple
 
+from sage.all import SR
 from sage.structure.element import Expression
 
 from ....elementary.intervals import compare
@@ -19,6 +20,7 @@ from ....notation.printing import quote
 from ....notation.symbolic import from_symbolic, to_symbolic
 from ....notation.syntax import ONE, ZERO, Node, free_symbols, function_names, negative, total, walk
 from ..kinks import is_impulse, is_kink
+from ..rewriting import linear_terms
 from .breaks import Breaks
 
 #: The order of a jump that is a step.
@@ -57,6 +59,14 @@ def _derivative_at(body: Node, variable: str, order: int, point: Node) -> Node:
         return ZERO if order else body
     if body[0] == "function" and body[3] == ("symbol", variable):
         return ("function", body[1], body[2] + order, point)
+    summands = list(linear_terms(body))
+    cores = [core for _, core in summands if core]
+    if cores and not any(variable in free_symbols(core) for core in cores):
+        x, place = SR.symbol(variable), to_symbolic(point)
+        values = [
+            (from_symbolic((c.diff(x, order) if order else c).subs({x: place})), core) for c, core in summands
+        ]
+        return total([_times(value, core or ONE) for value, core in values])
     return ("at", variable, ("diff", variable, order, body) if order else body, point)
 
 

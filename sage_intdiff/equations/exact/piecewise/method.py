@@ -17,6 +17,7 @@ from sage.all import SR, dirac_delta, heaviside, oo
 from sage.structure.element import Expression
 
 from ....elementary.context import attempt, current
+from ....elementary.expressions import contains
 from ....elementary.generators import shortest
 from ....elementary.intervals import Interval, compare
 from ....elementary.readable import readable
@@ -165,6 +166,10 @@ def _singular_terms(trees: Iterable[Node], variables: Collection[str]) -> set[No
     return {x for x in nodes if is_singular(x) and len(free_symbols(x) & {*variables}) == 1}
 
 
+class _RootsAsData(UnsupportedError):
+    """A solved part has rates that are no radicals, and another part needs it."""
+
+
 class _Solved(NamedTuple):
     """The ``values`` of all parts, or ``None``, and the answers that they come from."""
 
@@ -185,7 +190,10 @@ def _needed(blocks: Sequence[_Block], first: _Block) -> list[_Block]:
 
 def _joint(statement: Statement, blocks: Sequence[_Block], values: Mapping[str, Node]) -> Statement:
     trees = [tree for block in blocks for tree in block.trees]
-    known = {name: plain(values[name]) for name in function_names(*trees) if name in values}
+    needed = {name: values[name] for name in function_names(*trees) if name in values}
+    if any(node[0] == "value" and contains(node[1], "root_part") for node in walk(*needed.values())):
+        raise _RootsAsData("as data, roots without radicals would need a large number field")
+    known = {name: plain(value) for name, value in needed.items()}
     return statement._replace(
         equations=tuple((with_values(tree, known, statement.variable), ZERO) for tree in trees),
         unknowns=tuple(name for block in blocks for name in block.unknowns),
@@ -239,6 +247,10 @@ def _check_doubts(pieces: _Pieces, values: Mapping[str, Node], solver: Solver) -
 def _solved(pieces: _Pieces, solver: Solver) -> _Solved:
     try:
         return _in_turn(pieces.statement, pieces.blocks, solver)
+    except _RootsAsData:
+        # With integrals of such parts the constants swell beyond reading, and take long.
+        if len(pieces.places) > 1 or any(node[0] == "integral" for node in walk(*pieces.base.trees)):
+            raise
     except UnsupportedError:
         if not set(function_names(*pieces.base.trees)) & {x for b in pieces.blocks[:-1] for x in b.unknowns}:
             raise
