@@ -98,6 +98,7 @@ class IntegerCondition(SageObject):
         if len(ours) != len(theirs):
             return False
         shift = (ours[-2] / ours[-1] - theirs[-2] / theirs[-1]) / (len(ours) - 1)
+        shift = m.parent().fraction_field()(shift)
         top, bottom = shift.numerator(), shift.denominator()
         if not (top.is_constant() and bottom.is_constant()):
             return False
