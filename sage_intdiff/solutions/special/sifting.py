@@ -20,12 +20,15 @@ from sage.structure.element import Element
 from sage.structure.parent import Parent
 
 from ...errors import LimitError, UnsupportedError
+from ...plural.process import OutOfTime, allowance, seconds_spent
 from .arguments import field_over, unused_name
 from .parameters import Parameters, Substitution, irreducible_factors, parameters_of, simplicity
 from .values import IntegerCondition, SpecialValues
 
 #: A candidate whose roots have a higher degree stays untested.
 _LARGEST_EXTENSION = 24
+#: Singular may work on each test of a candidate for this long, and a multiple of what the candidates took.
+_LEAST_SECONDS = 3
 
 
 class Locus(NamedTuple):
@@ -180,6 +183,29 @@ def _presented(field: Parent, locus: Locus) -> SpecialValues:
     return SpecialValues(field, [*map(ring, rest), *families])
 
 
+def _needed(question: Question) -> Locus:
+    """Return the candidates that are not proved harmless."""
+    before = seconds_spent()
+    if not question.holds():
+        raise RuntimeError("internal error: a generic answer was not confirmed")
+    found = question.candidates()
+    seconds = _LEAST_SECONDS + 4 * (seconds_spent() - before)
+    kept = Locus(frozenset(question.undefined()), found.families)
+    doubtful = [p for p in sorted(found.polynomials, key=simplicity) if not kept.covers(p)]
+    harmless = {}
+    for p in doubtful:
+        with suppress(OutOfTime), allowance(seconds):
+            if zeros := _harmless_zeros(question, p):
+                harmless[p] = zeros
+    settled = kept = kept.joined(p for p in doubtful if p not in harmless)
+    for p, zeros in harmless.items():
+        is_dropped = False
+        with suppress(OutOfTime), allowance(seconds):
+            is_dropped = _holds_throughout(question, zeros, settled)
+        kept, settled = kept if is_dropped else kept.joined([p]), settled.joined([p])
+    return kept
+
+
 def sifted(question: Question, numbers: Collection[str] = ()) -> SpecialValues:
     """Return the special values of a generic answer. Generators that stand for ``numbers`` have no other value."""
 
@@ -188,21 +214,6 @@ def sifted(question: Question, numbers: Collection[str] = ()) -> SpecialValues:
 
     if question.parameters.occurring(question.scalars()).issubset(numbers):
         return SpecialValues(question.field)
-    if not question.holds():
-        raise RuntimeError("internal error: a generic answer was not confirmed")
-    found = question.candidates()
-    kept = Locus(frozenset(question.undefined()), found.families)
-    tested = {
-        p: _harmless_zeros(question, p)
-        for p in sorted(found.polynomials, key=simplicity)
-        if not kept.covers(p)
-    }
-    kept = kept.joined(p for p, zeros in tested.items() if zeros is None)
-    proved = kept
-    for p, zeros in tested.items():
-        if zeros is not None:
-            if not _holds_throughout(question, zeros, proved):
-                kept = kept.joined([p])
-            proved = proved.joined([p])
+    kept = _needed(question)
     families = tuple(family for family in kept.families if varies(family.polynomial))
     return _presented(question.field, Locus(frozenset(filter(varies, kept.polynomials)), families))
