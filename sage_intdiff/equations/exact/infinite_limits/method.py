@@ -8,13 +8,13 @@ the numbers exist, and are what they were taken to be.
 
 from __future__ import annotations
 
-import math
+import time
 from collections.abc import Sequence
 
 from sage.all import SR, oo
 from sage.structure.element import Expression
 
-from ....elementary.context import assuming, current
+from ....elementary.context import current
 from ....elementary.expressions import (
     contains,
     real_and_imaginary,
@@ -106,11 +106,9 @@ def _solved(statement: Statement, breaks: Breaks, anchors: Sequence[Expression],
     elif len(far) == len(breaks.points) and not breaks.places:
         rays = []
     # Roots without radicals obey relations that the zero test cannot see, and it is slow to give up.
-    has_roots = any(contains(inert(tree), "root_part", "root_of") for tree in answer.trees or ())
-    with assuming(_SECONDS_WITH_ROOTS if has_roots else math.inf) as assumed:
-        answer = _restricted(statement, finite, answer, rays)
-    current().adopt(assumed)
-    return answer
+    if any(contains(inert(tree), "root_part", "root_of") for tree in answer.trees or ()):
+        current().deadline = min(current().deadline, time.process_time() + _SECONDS_WITH_ROOTS)
+    return _restricted(statement, finite, answer, rays)
 
 
 @recording
