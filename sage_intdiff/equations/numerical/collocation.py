@@ -44,9 +44,9 @@ class Matrix:
 
     def rounded(self) -> sparse.csr_matrix:
         """Return the matrix in doubles."""
-        rows = np.concatenate([np.repeat(rows, values.shape[1]) for rows, _, values in self.runs])
+        rows = np.concatenate([np.repeat(rows.astype(np.int32), x.shape[1]) for rows, _, x in self.runs])
         columns = np.concatenate(
-            [(starts[:, None] + np.arange(values.shape[1])).ravel() for _, starts, values in self.runs]
+            [_run_columns(starts, x).astype(np.int32).ravel() for _, starts, x in self.runs]
         )
         entries = np.concatenate([rough(values).ravel() for _, _, values in self.runs])
         return sparse.csr_matrix((entries, (rows, columns)), (self.height, self.width))
@@ -54,13 +54,16 @@ class Matrix:
     def times(self, x: Array) -> Array:
         """Multiply columns at the full precision."""
         sums = [
-            (values[:, None, :] @ x[starts[:, None] + np.arange(values.shape[1])])[:, 0]
-            for _, starts, values in self.runs
+            (values[:, None, :] @ x[_run_columns(starts, values)])[:, 0] for _, starts, values in self.runs
         ]
         every = np.concatenate(sums)
         found = np.zeros((self.height, x.shape[1]), every.dtype)
         np.add.at(found, np.concatenate([rows for rows, _, _ in self.runs]), every)
         return found
+
+
+def _run_columns(starts: Array, values: Array) -> Array:
+    return starts[:, None] + np.arange(values.shape[1])
 
 
 def _reciprocal_sizes(matrix: sparse.spmatrix) -> Array:
@@ -178,14 +181,17 @@ class Discretization:
     def _scaled(self, matrix: Matrix) -> tuple[sparse.csr_matrix, Array, Array]:
         """Return a matrix in doubles with its rows and columns scaled, and the two scales."""
         columns = self.column_scales()
-        scaled = matrix.rounded() @ sparse.diags(columns)
+        scaled = matrix.rounded()
+        scaled.data *= columns[scaled.indices]
         if not all(x.is_local() for row in leading_terms(self.system) for x in row):
             # An unknown that only a fractional integral sees may be large on a narrow panel.
             inner = scaled[np.setdiff1d(np.arange(matrix.height), np.concatenate(self.spare_rows()))]
             more = _reciprocal_sizes((sparse.diags(_reciprocal_sizes(inner)) @ inner).T)
-            scaled, columns = scaled @ sparse.diags(more), columns * more
+            scaled.data *= more[scaled.indices]
+            columns = columns * more
         rows = _reciprocal_sizes(scaled)
-        return sparse.csr_matrix(sparse.diags(rows) @ scaled), rows[:, None], columns[:, None]
+        scaled.data *= np.repeat(rows, np.diff(scaled.indptr))
+        return scaled, rows[:, None], columns[:, None]
 
     def solve(self, tolerance: float) -> Solved:
         """Return the solutions as coefficients, indexed by panel, derivative, degree and column."""

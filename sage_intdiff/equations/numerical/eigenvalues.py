@@ -138,7 +138,8 @@ class _Search:
 
     def leading(self, spectrum: _Spectrum, other: Array) -> tuple[list[int], Array]:
         """Return the first eigenvalues that are genuine and resolved, and the panels that keep out others."""
-        family, found, seen = self.families[0], [], 0
+        family, seen = self.families[0], 0
+        found: list[int] = []
         wide = np.zeros(len(spectrum.pencil.mesh), bool)
         # Eigenvalues converge faster than eigenfunctions, which is worth using where the matrices are large.
         tolerance = self.tolerance ** (0.4 if len(spectrum.vectors) > _LARGE else 1)
@@ -248,7 +249,8 @@ def _real_bases(spectrum: _Spectrum, unit: float) -> _Spectrum:
 def _compared(search: _Search, coarse: _Spectrum, fine: _Spectrum) -> list[_Found]:
     """Return the first eigenvalues with their errors and eigenfunctions."""
     family, unit, arithmetic = search.families[1], search.unit, fine.pencil.mesh.arithmetic
-    fine, found = _real_bases(_in_order(fine, coarse.values), unit), []
+    fine = _real_bases(_in_order(fine, coarse.values), unit)
+    found: list[_Found] = []
     with arithmetic.active():
         for k in search.leading(fine, coarse.values)[0]:
             z = fine.values[k]
@@ -271,7 +273,7 @@ def _compared(search: _Search, coarse: _Spectrum, fine: _Spectrum) -> list[_Foun
 def _on_layout(layout: Layout, count: int, digits: int) -> tuple[list[_Found], bool]:
     """Return the first eigenvalues, and whether it is known that no others follow."""
     search = _Search(layout, count, digits)
-    if position(layout.core[0]) == position(layout.core[1]) or not search.families[0].degree:
+    if not layout.has_core() or not search.families[0].degree:
         return [], True
     found = _compared(search, *search.adapted())
     missing = any(x.error > 10.0**-digits * abs(x.value) > 10.0**-digits * x.error for x in found)

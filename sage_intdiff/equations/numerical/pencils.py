@@ -16,15 +16,15 @@ import numpy as np
 from scipy import linalg
 
 from ...errors import UnsupportedError
-from ...notation.syntax import ONE, ZERO, Node, split
-from .arithmetic import DOUBLE, Array, Scalar, rough
+from ...notation.syntax import ZERO, Node, split
+from .arithmetic import DOUBLE, Array, Scalar
 from .collocation import Discretization
 from .evaluation import evaluate
 from .layout import Layout
 from .linear import factored, scattered
 from .mesh import Mesh
 from .principal import leading_determinant
-from .terms import Equation, S, T
+from .terms import Equation, T
 from .trees import (
     add,
     derivative,
@@ -185,11 +185,11 @@ class Pencil:
         self.mesh, self.shift = mesh, shift
         self.discretization = discretization = Discretization(family.layout, mesh, jitter)
         self.exact = [
-            discretization.matrix(*groups, continuous=not p) for p, groups in enumerate(family.powers)
+            discretization.matrix(x[0], x[1], continuous=not p) for p, x in enumerate(family.powers)
         ]
         self.columns = discretization.column_scales()[:, None]
         matrices = [x.rounded().toarray() * self.columns.T for x in self.exact]
-        largest = sum(np.abs(x) * abs(shift) ** p for p, x in enumerate(matrices)).max(1, keepdims=True)
+        largest = _value([np.abs(x) for x in matrices], abs(shift)).max(1, keepdims=True)
         self.rows = 2.0 ** -np.round(np.log2(np.where(largest > 0, largest, 1)))
         self.whole = [x * self.rows for x in matrices]
         self.kept = self._independent_rows(*discretization.spare_rows())

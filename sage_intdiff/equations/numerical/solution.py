@@ -52,7 +52,7 @@ class NumericalSolution(SageObject):
         sage: U = system.numerical_solution(); U
         Numerical solution for u(t) on [0, 1], with estimated error ...e-1...
         sage: U(1/2)  # abs tol 1e-12
-        0
+        1.91156750449887
         sage: import numpy
         sage: U(numpy.linspace(0, 1, 5)).shape
         (5,)

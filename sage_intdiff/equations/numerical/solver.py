@@ -122,17 +122,18 @@ def _require_all_found(layout: Layout, panels: list[Panel], order: int, columns:
             raise UnsupportedError("the solution is not unique: others are not smooth at a singular point")
 
 
+def _degree(layout: Layout, digits: int) -> int:
+    """Return the number of nodes. A high degree pays on long smooth stretches, or if nothing is integrated."""
+    smooth = len(layout.system.orders) < 5 and not any(x.rough for x in layout.anchors)
+    long = layout.length > 8 or not any(x.upper for x in layout.system.terms())
+    return digits + (18 if smooth and long else 8)
+
+
 def _solve_once(
     layout: Layout, digits: int, arithmetic: Arithmetic, relative: bool, coarse: Pass | None
 ) -> Pass:
     system, tolerance = layout.system, 10.0 ** -(digits + 1)
-    # Where nothing is integrated, a higher degree is cheaper than more panels.
-    cheap = (
-        len(system.orders) < 5
-        and not any(x.upper for x in system.terms())
-        and not any(x.rough for x in layout.anchors)
-    )
-    count = digits + 8 + 10 * cheap + (6 + digits // 10 if coarse else 0)
+    count = _degree(layout, digits) + (6 + digits // 10 if coarse else 0)
     core, left, right = coarse.panels if coarse else layout.panels(arithmetic)
     components, order = Components(system.orders), layout.order_at_singularity()
     unbounded, solved = dict(coarse.unbounded) if coarse else {}, None
@@ -415,7 +416,8 @@ def solve(problem: Problem, digits: int, point: Node | None = None) -> Result:
             continue
         if outcome.mismatch > 1e3 * 10.0**-working:
             raise InconsistentError(
-                f"with {working} digits, the equations contradict each other: there is no solution, unless it is too ill-conditioned"
+                f"with {working} digits, the equations contradict each other: "
+                "there is no solution, unless the problem is too ill-conditioned"
             )
         best = result if best is None or not result.error > best.error else best
         if result.error <= goal:

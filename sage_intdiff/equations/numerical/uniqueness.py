@@ -11,6 +11,7 @@ from ...errors import LimitError, UnsupportedError
 from ...notation.statement import Statement
 from ...notation.syntax import Node, deep_recursion
 from .arithmetic import DOUBLE
+from .breaks import is_neutral
 from .evaluation import position
 from .principal import has_pole, leading_terms
 from .ranges import default_range
@@ -42,13 +43,10 @@ def has_unique_solution(statement: Statement, a: Node | None = None, b: Node | N
             if problem.is_infinite():
                 return False
             layout, system = problem.layout(), problem.system
-            if position(layout.core[0]) < position(layout.core[1]) or any(x.singular for x in layout.anchors):
+            if layout.has_core() or is_neutral(system) or any(x.singular for x in layout.anchors):
                 return False
             if not all(term.is_local() for row in leading_terms(system) for term in row):
                 return False
-            for term in system.terms():
-                if term.upper is None and not term.is_local() and term.order == system.orders[term.unknown]:
-                    return False
             if any(has_pole(system, end, side) for end, side in zip(layout.span, (1, -1))):
                 return False
             states, mismatch = initial_states(layout, DOUBLE)
