@@ -182,10 +182,13 @@ def test_more_digits():
     assert abs(value.mid() / RealField(80)(-200).exp() - 1) < 1e-15
 
 
-def test_missing_digits_are_reported():
+def test_missing_digits_are_reported(monkeypatch):
+    # As for a large problem, the precision may not go beyond that of the processor.
+    monkeypatch.setattr("sage_intdiff.equations.numerical.solver._AFFORDABLE", 0)
     with pytest.warns(UserWarning, match="only .* of 12 digits"):
-        solution = solved("u' = 22*u - 22*cos(1000*t) - 1000*sin(1000*t), u(0) = 1", 0, 1)
+        solution = solved("u' = 28*(u - cos(t)) - sin(t), u(0) = 1", 0, 1)
     assert "digits were reached" in repr(solution)
+    assert abs(solution(1) - np.cos(1)) <= solution.error_estimate(1)
 
 
 @pytest.mark.parametrize(
