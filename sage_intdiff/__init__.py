@@ -30,6 +30,7 @@ from .linear.functions import (
     solve_right,
 )
 from .linear.generators.two import two_generators
+from .linear.special.functions import special_values
 from .modules.bases.jacobson import jacobson_form
 from .modules.calculus import apply_matrix, formal_adjoint
 from .modules.coefficients.field import DifferentialField
@@ -72,6 +73,7 @@ __all__ = [
     "right_kernel",
     "solve_left",
     "solve_right",
+    "special_values",
     "torsion_decomposition",
     "two_generators",
 ]

@@ -71,6 +71,8 @@ _READERS = {
     "conditions": "equations.exact.sufficiency:Conditions",
     "torsion decomposition": "modules.torsion:TorsionDecomposition",
     "generator change": "linear.ideals:GeneratorChange",
+    "special values": "solutions.special.values:SpecialValues",
+    "integer condition": "solutions.special.values:IntegerCondition",
     "polynomial solutions": "solutions.polynomial:PolynomialSolutions",
 }
 

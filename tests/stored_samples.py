@@ -111,6 +111,9 @@ def printed_samples():
         "report": tank.report(),
         "autonomous elements": tank.autonomous_elements(),
         "advances": PresentedModule.from_equations("x' = u(t - 1)", "x, u", "t").flat_output_with_advances(),
+        "special values": polynomial_solutions(
+            IntDiffAlgebra(QQ["n"].fraction_field())("t*D - n")
+        ).special_values(),
         "Jacobson form": jacobson_form(matrix([[differential(RATIONAL).gen() ** 2]])),
     }
 
