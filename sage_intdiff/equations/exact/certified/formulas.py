@@ -56,6 +56,16 @@ def is_entire(formula: Expression, t: Expression) -> bool:
     return all(is_harmless(part) for part in parts(formula) if part.has(t))
 
 
+def _support(product: Expression, interval: Interval) -> Interval:
+    """Return the part of an interval on which the steps among the factors of a product are not 0."""
+    for factor in product.operands():
+        for step, end, choose in ((factor, "lower", max), (1 - factor, "upper", min)):
+            place = interval.t - step.operands()[0] if kind(step) == "heaviside" else interval.t
+            if not place.variables():
+                interval = interval._replace(**{end: choose(getattr(interval, end), place, key=float)})
+    return interval
+
+
 def has_analytic_pieces(formula: Expression, interval: Interval) -> bool:
     """Tell whether a formula is proved to have no pole and no branch point inside, in an integrand either."""
     t, names = interval.t, formula.variables()
@@ -68,4 +78,9 @@ def has_analytic_pieces(formula: Expression, interval: Interval) -> bool:
             return interval.is_analytic(formula.subs({names[0]: t}))
         except UnsupportedError:
             return False
+    if (
+        kind(formula) == "mul"
+        and float((interval := _support(formula, interval)).upper - interval.lower) <= 0
+    ):
+        return True
     return all(has_analytic_pieces(operand, interval) for operand in formula.operands())
