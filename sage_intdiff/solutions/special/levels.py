@@ -102,6 +102,18 @@ def leading_equations(parameters: Parameters, P: Matrix, degree: int) -> Leading
     return _reduced(parameters, lines, -1)
 
 
+def trailing_equations(parameters: Parameters, P: Matrix) -> Leading:
+    """Return equations for the lowest coefficients of a solution `v` of `P(v) = 0`."""
+    lines = []
+    for row in columns_of(P.transpose()):
+        if any(a._band for a in row):
+            top, terms = _bands(parameters, row)
+            width = max(terms)[0]
+            rising = {(width - k, j): _shifted(p, k - width) for (k, j), p in terms.items()}
+            lines.append((rising, max(evaluation_degree(P) - top + width, -1)))
+    return _reduced(parameters, lines, 1)
+
+
 def leading_values(parameters: Parameters, Q: Matrix) -> Leading:
     """Return highest coefficients that values of ``Q`` have."""
     lines = []

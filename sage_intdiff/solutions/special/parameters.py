@@ -36,9 +36,9 @@ class Substitution(NamedTuple):
     values: Mapping[str, Element]
 
 
-def simplicity(p: MPolynomial) -> tuple[int, int, str]:
+def simplicity(p: MPolynomial) -> tuple[int, int, int, str]:
     """Sort polynomials, the simplest first."""
-    return p.degree(), len(p.exponents()), str(p)
+    return p.degree(), len(p.exponents()), len(str(p)), str(p)
 
 
 def normalized(p: MPolynomial) -> MPolynomial:

@@ -6,7 +6,7 @@ Above some degree, the highest terms decide that. Below it, it is a matter of th
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 from sage.rings.polynomial.multi_polynomial import MPolynomial
@@ -16,10 +16,13 @@ from sage.structure.parent import Parent
 from ...limits import check_limit
 from ...recurrences.sparse import Elimination, Row
 from ..vectors import Vector, columns_of, evaluation_column, from_columns, vector_of
-from .levels import evaluation_degree, leading_equations, leading_values, rank_drops
+from .levels import evaluation_degree, leading_equations, leading_values, rank_drops, trailing_equations
 from .parameters import Parameters, Substitution, operator_scalars, parameters_of, substituted_operators
 from .sifting import Locus, Question
 from .values import IntegerCondition
+
+#: Power series are only tried if so many of their coefficients determine them.
+_LONGEST_SERIES = 40
 
 
 class _Minor(Elimination):
@@ -50,6 +53,15 @@ def _image(column: Sequence[Element], m: int) -> Vector:
 
 def _top(column: Sequence[Element]) -> int:
     return max((s for a in column for s in a._band), default=0)
+
+
+def _complete_equations(P: Matrix, last: int) -> Callable[[Vector], Vector]:
+    """Return the map that keeps those coefficients of `P(v)` which only take `v` up to the degree ``last``."""
+    rows, size = columns_of(P.transpose()), P.nrows()
+    ends = [last + min((s for a in row for s in a._band), default=0) for row in rows]
+    parts = ((i, part) for i, row in enumerate(rows) for a in row for part in a._evaluations.items())
+    distant = {k * size + i for i, ((point, _), vector) in parts if point for k in vector}
+    return lambda v: {at: c for at, c in v.items() if at // size <= ends[at % size] and at not in distant}
 
 
 def as_operators(algebra: Parent, size: int, vectors: Iterable[Sequence[Element]]) -> Matrix:
@@ -110,10 +122,32 @@ class Truncation:
         values = self._leading[1]
         return len(values.vectors) == values.rank == len(columns) and count == self.dimension()
 
-    def candidates(self) -> Locus:
-        """Return where the solutions of ``P`` may have other highest terms, or more of low degree."""
+    def _more_series(self, W: Matrix | None) -> set[MPolynomial] | None:
+        """Return where even power series may give more, if in general they give nothing but these solutions."""
+        parameters, size = self.parameters, self.P.ncols()
+        trailing = trailing_equations(parameters, self.P)
+        if trailing.rank < size:
+            return None
+        level, factors = rank_drops(parameters, trailing)
+        if level > _LONGEST_SERIES or any(f.degree(parameters.n) for f in factors):
+            return None
+        # The coefficients up to that level determine a solution; some more give more equations for them.
+        reach = [m for a in self.P.list() for m in (*map(abs, a._band), *(m for _, m in a._evaluations))]
+        last = max(level, evaluation_degree(self.P, *([] if W is None else [W]))) + 2 * max(reach) + 1
+        complete = _complete_equations(self.P, last)
+        images = [complete(_image(column, m)) for m in range(last + 1) for column in columns_of(self.P)]
+        whole, low = _Minor(parameters, images), (level + 1) * size
+        if low - whole.rank + _Minor(parameters, images[low:]).rank > self.dimension():
+            return None
+        extended = whole if W is None else _Minor(parameters, [*images, complete(_image(W.list(), 0))])
+        return factors | whole.zeros() | extended.zeros() if W is None or extended.rank > whole.rank else None
+
+    def candidates(self, W: Matrix | None = None) -> Locus:
+        """Return where ``P`` may have more solutions, or one of high degree for an unsolvable right side `W(1)`."""
         level, factors = self._drops
         varying = {f for f in factors if f.degree(self.parameters.n)}
+        if varying and not self._leading[1].rank and (finite := self._more_series(W)) is not None:
+            return Locus(frozenset(finite))
         families = tuple(IntegerCondition(f, level + 1) for f in varying)
         return Locus(frozenset(factors - varying), families).joined(self._system.zeros())
 
@@ -154,9 +188,9 @@ class SolutionQuestion(Question):
         if not truncation.is_finite() or not truncation.is_injective(self._constants):
             return None
         missed, solvable = truncation.spanning(0), set() if X.ncols() else truncation.obstruction(W)
-        return (
-            None if missed is None or solvable is None else truncation.candidates().joined(missed | solvable)
-        )
+        if missed is None or solvable is None:
+            return None
+        return truncation.candidates(None if X.ncols() else W).joined(missed | solvable)
 
     def holds(self) -> bool:
         return self._locus is not None
