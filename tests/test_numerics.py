@@ -168,6 +168,17 @@ def test_systems_and_constraints():
     assert len(solution(1)) == 3
 
 
+def test_narrow_coefficients_and_trains_of_impulses_are_kept():
+    peak = solved("u' = 10^5*exp(-10^10*(t - 1/3)^2)*u/sqrt(pi), u(0) = 1", 0, 1)
+    assert abs(peak(1) - np.e) < 1e-11
+    assert abs(solved("u' = pi*dirac_delta(sin(pi*t)), u(1/2) = 0", "1/2", "7/2")(3.25) - 3) < 1e-12
+
+
+def test_unknowns_in_different_units():
+    solution = solved("u' = 10^15*v, v' = -u/10^15, u(0) = 0, u(1) = sin(1)", unknowns="u, v")
+    assert_within_estimate(solution, mpmath.sin, 0, 1)
+
+
 def test_an_unbounded_solution():
     solution = solved("integrate(u(s)/sqrt(t - s), s, 0, t) = pi", 0, 1, digits=9)
     assert abs(solution(1e-6) - 1000) <= solution.error_estimate(1e-6) < 1e-4

@@ -18,7 +18,6 @@ from .evaluation import constant, position
 from .legendre import differentiated, polynomials
 from .mesh import Anchor, Mesh, Panel
 from .resolution import Components
-from .trees import sub
 
 Encoded = tuple[tuple[int, ...], list[str]]
 
@@ -145,6 +144,9 @@ class Approximation:
         inside = np.clip(offsets, self._low[panels], self._high[panels])[:, None]
         basis = polynomials(mesh.coordinates(panels, inside)[:, 0], mesh.count + 1)
         values = (basis * coefficients[:, panels]).sum(0) / mesh.speeds(panels, inside)[:, 0] ** powers
+        # Far out, what is left of a solution that has decayed is rounding, whose integral would diverge.
+        outermost = (self.lefts[panels] <= ends[0]) | (self.rights[panels] >= ends[1])
+        values[outermost & (np.abs(values) < 1e-15 * np.abs(coefficients).max()) & (not powers)] = 0
         if mesh.panels[0].is_pulse() and self.lefts[0] == self.lefts.min():
             # Before an impulse at the start, the initial values hold.
             before = (offsets < 0) & (mesh.anchor[panels] == mesh.anchor[0])

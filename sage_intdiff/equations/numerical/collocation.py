@@ -22,7 +22,7 @@ from .evaluation import position
 from .layout import Layout
 from .linear import Solved, scattered, solve_system
 from .mesh import Mesh, Panel, divided
-from .principal import leading_terms
+from .principal import leading_terms, unknown_scales
 from .resolution import Components, is_resolved, is_unbounded, profile, require_divisible
 from .terms import Equation
 
@@ -142,16 +142,21 @@ class Discretization:
 
     def column_scales(self) -> Array:
         """Return the sizes that the parameters have for a function of size 1."""
-        found = []
+        start, stop = map(position, self.layout.core)
+        found, units = (
+            [],
+            unknown_scales(self.system, (start + stop) / 2, min(stop - start, self.layout.length)),
+        )
         for panel in self.mesh.panels:
             singular = self.mesh.anchors[panel.anchor].singular
             length = min(panel.reach(), self.layout.length) if singular else self.layout.length
             if not self.mesh.anchors[panel.anchor].rough and not panel.is_pulse():
                 length = min(panel.width(), max(length, panel.reach()))
-            for order in self.system.orders:
+            for order, unit in zip(self.system.orders, units):
                 levels = np.minimum(np.arange(order + self.mesh.count), max(order - 1, 0))
                 found.append(
-                    length ** -levels.astype(float)
+                    unit
+                    * length ** -levels.astype(float)
                     * (length / self.layout.length if singular else 1) ** self.weight
                 )
         return 2.0 ** np.round(np.log2(np.concatenate(found)))
@@ -170,9 +175,13 @@ class Discretization:
         for rows, _ in self.points():
             x = (position(rows.anchor) - position(layout.origin) + rows.offsets.astype(float)) / layout.length
             waves = np.cos(1.3 * np.arange(1, _SMOOTH_SLACKS + 1) * x[:, None] + 1)
+            if layout.truncated:
+                # One wave reaches the far ends; the others stay where the problem acts.
+                waves *= np.exp(-(x[:, None] ** 2))
+                waves[:, -1] = 2 + x * layout.length / (layout.high - layout.low)
             for i, equation in enumerate(equations):
                 given.append(-self.assembler.values(equation.source, rows))
-                smooth[top : top + len(x), i] = waves * np.exp(-(x[:, None] ** 2) * bool(layout.truncated))
+                smooth[top : top + len(x), i] = waves
                 top += len(x)
         given += [-self.assembler.values(x.source, self.assembler.condition_rows()) for x in conditions]
         given.append(self.mesh.arithmetic.zeros(height - top - len(conditions)))

@@ -108,3 +108,21 @@ def has_pole(system: System, point: Node, side: int) -> bool:
         for equation, top in zip(system.equations, leading_terms(system))
         if top and all(x.is_local() for x in top) and not has_call(equation.source, "pulse")
     )
+
+
+def unknown_scales(system: System, middle: float, length: float) -> Array:
+    """Return sizes for the unknowns that balance the terms of the equations, as a change of units would."""
+    count = len(system.orders)
+    sizes = np.zeros((count, count))
+    points = {
+        T: middle + length * np.array([-0.31, 0.07, 0.37]),
+        S: middle + length * np.array([-0.37, 0.03, 0.29]),
+    }
+    for i, equation in enumerate(system.equations if count > 1 else []):
+        for term in equation.terms:
+            weight = np.nanmax(np.abs(evaluate(term.weight, points, DOUBLE, slack=1e10)), initial=0)
+            sizes[i, term.unknown] += weight * length ** (bool(term.upper) - term.order)
+    rows, columns = np.nonzero((sizes > 1e-100) & (sizes < 1e100))
+    incidence = np.concatenate([np.eye(count)[rows], np.eye(count)[columns]], 1)
+    exponents = np.linalg.lstsq(incidence, -np.log2(sizes[rows, columns]), rcond=None)[0][count:]
+    return 2.0 ** (exponents - exponents.mean()) if np.ptp(exponents) > 12 else np.ones(count)

@@ -15,12 +15,12 @@ import numpy as np
 
 from ...errors import UnsupportedError
 from ...notation.syntax import MINUS_ONE, ONE, ZERO, Node
-from .arithmetic import DOUBLE, Array, size
+from .arithmetic import DOUBLE, Array, size, with_bits
 from .errors import IllPosedError, InconsistentError
 from .evaluation import constant, evaluate, growth, position
 from .integrals import impulse_effect, is_impulse
 from .mesh import PULSE_WIDTH
-from .switches import KINK, ROUGH, roots, special_points
+from .switches import KINK, ROUGH, roots, special_points, switches
 from .terms import HERE, Equation, Expander, S, T, Term, collected
 from .trees import (
     TINY,
@@ -29,6 +29,7 @@ from .trees import (
     call,
     derivative,
     div,
+    factors,
     has_call,
     is_infinite,
     linear_parts,
@@ -38,6 +39,7 @@ from .trees import (
     rational,
     sub,
     symbols,
+    terms,
 )
 
 _MOST_DERIVATIVES = 12
@@ -67,32 +69,43 @@ class _Reducer:
         points = {T: self.samples[:, None], S: self.samples * 0.97 + self.samples.mean() * 0.03}
         return evaluate(tree, points, DOUBLE)
 
+    def is_piecewise(self, tree: Node) -> bool:
+        """Tell whether a few samples may miss where a tree is not zero."""
+        return any(kind == KINK for name in (T, S) for kind in switches(tree, name).values())
+
     def settled(self, tree: Node) -> Node:
-        """Take the limit that a tree with :data:`TINY` stands for, if it is plain."""
-        if TINY[1] not in symbols(tree):
+        """Take the limits that the terms with :data:`TINY` stand for, where they are plain."""
+        return add(*[self._limit_of(term) if TINY[1] in symbols(term) else term for term in terms(tree)])
+
+    def _limit_of(self, tree: Node) -> Node:
+        if self.is_piecewise(tree):
             return tree
-        if S not in symbols(tree) and (growth(tree, {T: self.samples}) > 0.02).all():
+        values, plain = self.values(tree), put(tree, TINY[1], ZERO)
+        exponents = growth(
+            tree, {T: self.samples[:, None], S: self.samples * 0.97 + self.samples.mean() * 0.03}
+        )
+        if (exponents > 0.02).all():
             return ZERO
-        plain = put(tree, TINY[1], ZERO)
-        return plain if np.allclose(self.values(plain), self.values(tree), 1e-13, 0) else tree
+        return plain if np.allclose(self.values(plain), values, 1e-13, 0) else tree
 
     def vanishes(self, tree: Node) -> bool:
-        if (
-            tree[0] == "number"
-            or special_points(tree, T, self.low, self.high)
-            and has_call(tree, "heaviside", "dirac_delta", "abs", "max", "min")
-        ):
-            return tree == ZERO
-        return bool((self.values(tree) == 0).all())
+        """Tell whether a factor is zero. A sum counts if its terms cancel, but not if they underflow."""
+        for factor in factors(tree):
+            if not symbols(factor) - {TINY[1]}:
+                if constant(factor, with_bits(128)) == 0:
+                    return True
+            elif factor[0] == "add" and self._cancels(factor):
+                return True
+        return False
+
+    def _cancels(self, tree: Node) -> bool:
+        if self.is_piecewise(tree) or (self.values(tree) != 0).any():
+            return False
+        return bool(np.sum([size(self.values(term)) for term in terms(tree)], 0).all())
 
     def pruned(self, equation: Equation) -> Equation:
         found = [term._replace(weight=self.settled(term.weight)) for term in equation.terms]
-        kept = [
-            x
-            for x in found
-            if x.upper is not None and has_call(x.weight, "heaviside") or not self.vanishes(x.weight)
-        ]
-        return Equation(tuple(kept), self.settled(equation.source))
+        return Equation(tuple(x for x in found if not self.vanishes(x.weight)), self.settled(equation.source))
 
     def leading(self, equation: Equation, orders: Sequence[int]) -> list[Node]:
         row = [ZERO] * len(orders)
@@ -261,7 +274,7 @@ def reduced(given: Sequence[Equation], expander: Expander, start: Node, low: flo
         if not equation.varies():
             conditions.append(equation)
         elif not equation.terms:
-            if not reducer.vanishes(equation.source):
+            if (reducer.values(equation.source) != 0).any() or reducer.is_piecewise(equation.source):
                 raise InconsistentError("the equations contradict each other")
         elif reducer.can_improve(equation) or all(term.upper is None for term in equation.terms):
             conditions.append(reducer.at_start(equation))
@@ -271,6 +284,8 @@ def reduced(given: Sequence[Equation], expander: Expander, start: Node, low: flo
                 "a Fredholm equation of the first kind with a smooth kernel is ill-posed: "
                 "its solution, if any, does not depend continuously on the data"
             )
+    if len(equations) > len(orders):
+        return _checked(equations, conditions, orders)
     raise IllPosedError("the problem is ill-posed: no derivative of the equations determines the unknowns")
 
 

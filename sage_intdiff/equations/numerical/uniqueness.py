@@ -13,9 +13,10 @@ from ...notation.syntax import Node, deep_recursion
 from .arithmetic import DOUBLE
 from .breaks import is_neutral
 from .evaluation import position
+from .passes import initial_states
 from .principal import has_pole, leading_terms
 from .ranges import default_range
-from .solver import Problem, initial_states
+from .solver import Problem
 from .trees import simplified
 
 
