@@ -9,7 +9,7 @@ second are all solutions of the first, so that a solution can be lowered by a va
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, islice
+from itertools import combinations, count, islice
 from operator import not_
 from typing import NamedTuple
 
@@ -132,6 +132,24 @@ def _minors(leading: Leading) -> Iterator[MPolynomial]:
             yield matrix(ring, leading.rank, [v.get(j, 0) for v in vectors for j in chosen]).det()
 
 
+def _covering(parameters: Parameters, coprime: list[MPolynomial]) -> set[MPolynomial]:
+    """Return polynomials in the degree alone, or in the parameters alone, for the common zeros at integer degrees."""
+    ring, n = parameters.ring, parameters.n
+    used = list({x for p in coprime for x in p.variables()} - {n})
+    if len(used) > 1:
+        ideal = ring.ideal(coprime)
+        eliminated = list(filter(None, ideal.elimination_ideal(used).gens()))
+        eliminated = eliminated or list(filter(None, ideal.elimination_ideal([n]).gens()))
+        return irreducible_factors(min(eliminated, key=simplicity))
+    if not used:
+        return set()
+    first, *others = coprime
+    sums = (sum(k**i * p for i, p in enumerate(others)) for k in count())
+    second = next(p for p in sums if p and first.gcd(p).is_constant())
+    degrees = index_roots(first.resultant(second, used[0]))
+    return {n - k for k in degrees if not gcd([ring(p.subs({n: k})) for p in coprime]).is_constant()}
+
+
 def rank_drops(parameters: Parameters, leading: Leading) -> tuple[int, set[MPolynomial]]:
     """Return a level above which the rank drops only on the zeros of some irreducible polynomials."""
     if leading.minor.is_constant():
@@ -141,10 +159,6 @@ def rank_drops(parameters: Parameters, leading: Leading) -> tuple[int, set[MPoly
     factors = irreducible_factors(common)
     rest = [p // common for p in minors]
     if not any(p.is_constant() for p in rest):
-        # Their common zeros have codimension 2, so they lie over some degrees or some values of the parameters.
-        ideal, others = parameters.ring.ideal(rest), list(parameters.ring.gens()[:-1])
-        eliminated = list(filter(None, ideal.elimination_ideal(others).gens()))
-        eliminated = eliminated or list(filter(None, ideal.elimination_ideal([parameters.n]).gens()))
-        factors |= irreducible_factors(min(eliminated, key=simplicity))
+        factors |= _covering(parameters, sorted(rest, key=simplicity))
     plain = {f for f in factors if f.variables() == (parameters.n,)}
     return max([leading.level, *(k for f in plain for k in index_roots(f))]), factors - plain

@@ -27,6 +27,7 @@ from ...algebra.conversions import is_polynomial_ring
 from ...algebra.fields import field_generators
 from ...algebra.ring import IntDiffAlgebra
 from ...errors import UnsupportedError
+from ...plural.notation import terms_of
 
 
 class Substitution(NamedTuple):
@@ -96,6 +97,17 @@ class Parameters:
         self.ring = PolynomialRing(self.numbers, len(generators) + 1, [*generators, self.index])
         self.n = self.ring.gens()[-1]
 
+    @cached_property
+    def _is_flat(self) -> bool:
+        """Whether the field is given as the fractions of one polynomial ring over the numbers."""
+        return (
+            isinstance(self.field, FractionField_generic)
+            and self.field.ring().ngens() == self.ring.ngens() - 1
+        )
+
+    def _embedded(self, p: Element) -> MPolynomial:
+        return self.ring({(*k, 0): c for k, c in terms_of(p).items()})
+
     def _flat(self, c: Element) -> Element:
         """Return an element of any ring of the tower as a polynomial or a fraction over ``ring``."""
         parent = c.parent()
@@ -106,16 +118,13 @@ class Parameters:
         if not _tower(parent.base_ring())[1]:
             return self.ring(c)
         generators = list(map(self.ring, parent.variable_names()))
-        return (
-            sum(
-                self._flat(x) * self.ring.prod(map(pow, generators, k if hasattr(k, "__len__") else [k]))
-                for k, x in c.dict().items()
-            )
-            + self.ring.zero()
-        )
+        terms = (self._flat(x) * self.ring.prod(map(pow, generators, k)) for k, x in terms_of(c).items())
+        return sum(terms, self.ring.zero())
 
     def fraction(self, c: Element) -> tuple[MPolynomial, MPolynomial]:
         """Return a coprime numerator and denominator."""
+        if self._is_flat and c.parent() is self.field:
+            return self._embedded(c.numerator()), self._embedded(c.denominator())
         flat = self.ring.fraction_field()(self._flat(c))
         return flat.numerator(), flat.denominator()
 
@@ -146,6 +155,8 @@ class Parameters:
 
     def poles(self, scalars: Iterable[Element]) -> set[MPolynomial]:
         """Return where some elements of the field have no value."""
+        if self._is_flat:
+            scalars = [~self.field(p) for p in {c.denominator() for c in scalars}]
         return set().union(*map(self.vanishing, {self.fraction(c)[1] for c in scalars}))
 
     def occurring(self, scalars: Iterable[Element]) -> set[str]:

@@ -12,7 +12,6 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
-from sage.rings.fraction_field import FractionField_generic
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
@@ -178,8 +177,7 @@ def _presented(field: Parent, locus: Locus) -> SpecialValues:
             families = [other for other in families if not other._implies(family)] + [family]
     rest = sorted((p for p in locus.polynomials if not any(f._covers(p) for f in families)), key=simplicity)
     constants = parameters_of(field)
-    is_flat = isinstance(field, FractionField_generic) and field.ring().ngens() == len(constants.names)
-    ring = field.ring() if is_flat else PolynomialRing(constants.numbers, constants.names)
+    ring = field.ring() if constants._is_flat else PolynomialRing(constants.numbers, constants.names)
     return SpecialValues(field, [*map(ring, rest), *families])
 
 
