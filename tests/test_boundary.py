@@ -174,3 +174,10 @@ def test_circuit_and_population_models(rows):
 def test_errors_name_the_cause(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_the_generalized_operator_meets_the_first_conditions_for_every_right_side():
+    B = IntDiffAlgebra(QQ, points=[1])
+    conditions = [B("e"), B("ev(1)"), B("ev(1)*I")]
+    G = BoundaryProblem(B("D^2"), conditions).green_operator(generalized=True)
+    assert B("D^2") * G == 1 and [b * G == 0 for b in conditions] == [True, True, False]

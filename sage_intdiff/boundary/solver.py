@@ -99,11 +99,23 @@ def _as_operator(form: Form) -> Form:
 def solved(T: ExponentialOperator, conditions: Operators) -> Solved:
     """Solve a problem with constant coefficients and boundary values 0, for every right side."""
     closed, algebra = _closed_forms(T, conditions, None, True), T.parent()
-    assert closed.particular is not None
     rows = [row for form in closed.conditions for row in _as_operator(form).by_monomial().values()]
     functionals = [Form(closed.problem.field, [(((), a), c) for a, c in row.items()]) for row in rows]
     obstructions = real_basis([algebra._from_form(form) for form in functionals])
-    return Solved(algebra._from_form(_as_operator(closed.particular[0])), obstructions, len(closed.basis))
+    source = _with_first_conditions(T, conditions) if obstructions else closed
+    assert source.particular is not None
+    return Solved(algebra._from_form(_as_operator(source.particular[0])), obstructions, len(closed.basis))
+
+
+def _with_first_conditions(T: ExponentialOperator, conditions: Operators) -> ClosedForms:
+    """Solve with the conditions that each fix one more constant. For a compatible input the others follow."""
+    kept: list[ExponentialOperator] = []
+    closed = _closed_forms(T, kept, None, True)
+    for condition in conditions:
+        narrower = _closed_forms(T, [*kept, condition], None, True)
+        if len(narrower.basis) < len(closed.basis):
+            kept, closed = [*kept, condition], narrower
+    return closed
 
 
 def is_regular(T: ExponentialOperator, conditions: Operators) -> bool:
