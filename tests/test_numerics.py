@@ -174,6 +174,13 @@ def test_narrow_coefficients_and_trains_of_impulses_are_kept():
     assert abs(solved("u' = pi*dirac_delta(sin(pi*t)), u(1/2) = 0", "1/2", "7/2")(3.25) - 3) < 1e-12
 
 
+def test_an_impulse_before_a_fractional_integral():
+    solution = solved(
+        "u' + integrate(u'(s)/sqrt(pi*(t - s)), s, 0, t) = dirac_delta(t - 1/2), u(0) = 0", 0, 1
+    )
+    assert abs(solution(1) - float(relaxation(0.5))) < 1e-12
+
+
 def test_unknowns_in_different_units():
     solution = solved("u' = 10^15*v, v' = -u/10^15, u(0) = 0, u(1) = sin(1)", unknowns="u, v")
     assert_within_estimate(solution, mpmath.sin, 0, 1)

@@ -44,7 +44,9 @@ from .trees import (
     factors,
     is_infinite,
     mul,
+    power,
     put,
+    rational,
     sub,
     symbols,
     terms,
@@ -264,8 +266,13 @@ def _factored_difference(node: Node) -> Node | None:
         return None
     first, second = node[1:] if node[1][0] != "mul" else node[:0:-1]
     second = mul(MINUS_ONE, second)
-    if first[0] == second[0] == "pow" and first[2] == second[2] == ("number", 2, 1):
-        return ("mul", sub(first[1], second[1]), add(first[1], second[1]))
+    if first[0] == second[0] == "pow" and first[2] == second[2] and first[2] in map(rational, range(2, 9)):
+        a, b, n = first[1], second[1], first[2][1]
+        return (
+            "mul",
+            sub(a, b),
+            add(*[mul(power(a, rational(k)), power(b, rational(n - 1 - k))) for k in range(n)]),
+        )
     if first[:2] == second[:2] and first[:2] in (("call", "cos"), ("call", "sin")):
         mean, half = (mul(HALF, combine(first[2], second[2])) for combine in (add, sub))
         rate = derivative(call(first[1], ("symbol", ROOT)), ROOT)

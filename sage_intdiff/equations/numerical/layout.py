@@ -221,8 +221,10 @@ class Layout:
 
     def _outline(self, anchor: int, left: Node, right: Node) -> _Outline:
         start, end = (sub(x, self.anchors[anchor].tree) for x in (left, right))
+        # The panel after a pulse starts at the anchor too, so that it can be divided towards it.
+        start = ZERO if start == rational(PULSE_WIDTH) else start
         near, far = sorted(abs(position(x)) for x in (start, end))
-        apart = near > PULSE_WIDTH if anchor else bool(self.truncated) and near >= self.length
+        apart = near > 0 if anchor else bool(self.truncated) and near >= self.length
         return _Outline(anchor, start, end, apart and far > 6 * near and position(start) * position(end) > 0)
 
     def order_at_singularity(self) -> int | None:

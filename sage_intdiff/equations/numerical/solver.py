@@ -30,6 +30,7 @@ from .trees import add, is_infinite, rational, simplified, symbols
 
 # Past this many operations, the precision is not raised from the processor's numbers to slow ones of its own accord.
 _AFFORDABLE = 400_000
+_USUAL_DIGITS = 12
 _CUT_OFFS = (24, 48, 96, 384, 6e3, 1e6, 1e10, 1e15, 1e22, 1e30, 1e45)
 
 
@@ -203,6 +204,14 @@ def solve(problem: Problem, digits: int, point: Node | None = None) -> Result:
     for attempt in range(5):
         try:
             result, outcome = _attempt(problem, working, point)
+        except SingularError:
+            if best is not None:
+                break
+            if working <= _USUAL_DIGITS:
+                raise
+            # Beside an irregular singular point, the panels for many digits go too deep to stay stable.
+            working = _USUAL_DIGITS
+            continue
         except (OverflowError, UnresolvedError, LimitError) as error:
             if best is not None:
                 break
@@ -233,5 +242,6 @@ def solve(problem: Problem, digits: int, point: Node | None = None) -> Result:
             working += missing
         else:
             break
-    assert best is not None
+    if best is None:
+        raise UnresolvedError("the solution could not be computed at any precision")
     return best

@@ -135,6 +135,8 @@ def roots(switch: Node, name: str, low: float, high: float) -> list[Node]:
     """
     others = sorted(symbols(switch) - {name})
     if (root := inverted(switch, name)) is not None:
+        # A quotient may hide that the root is just another symbol.
+        root = next((("symbol", x) for x in others if put(switch, name, ("symbol", x)) == ZERO), root)
         return [root] if others or _is_real(root) else []
     if not others:
         return _searched(put(switch, name, ("symbol", ROOT)), low, high)

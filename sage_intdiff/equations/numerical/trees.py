@@ -153,6 +153,8 @@ def power(base: Node, exponent: Node) -> Node:
             and abs(exponent[1]) * max(map(abs, base[1:])).bit_length() < 4000
         ):
             return rational(Fraction(*base[1:]) ** exponent[1])
+        if base[0] == "mul":
+            return mul(*[power(factor, exponent) for factor in base[1:]])
         if base[0] == "pow" and base[2][0] == "number":
             return power(base[1], mul(base[2], exponent))
     return ZERO if base == ZERO and exponent[0] == "number" and exponent[1] > 0 else ("pow", base, exponent)
