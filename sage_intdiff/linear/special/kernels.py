@@ -17,18 +17,20 @@ from ...solutions.special.parameters import Substitution
 from ...solutions.special.sifting import Locus, Question
 from ...solutions.special.spanning import Truncation
 from ..functions import backend_for
-from .bases import Span, bases_for
+from .bases import Lead, Span, bases_for
 from .substitution import coefficient_parameters, degenerate, matrix_scalars, substituted
 
 #: At a special value, preimages of solutions are searched up to this many degrees above them.
 _SPECIAL_EXCESS = 16
+#: To test a value, its kernel is computed over number fields up to this degree.
+_LARGEST_KERNEL_FIELD = 4
 
 
 class KernelQuestion(Question):
     """Whether ``K`` generates the kernel of ``R`` on one side; over `I_1` that must be the right one."""
 
-    def __init__(self, R: Matrix, K: Matrix, side: str, is_generic: bool = True) -> None:
-        self.R, self.K, self._side, self._is_generic = R, K, side, is_generic
+    def __init__(self, R: Matrix, K: Matrix, side: str, generic: KernelQuestion | None = None) -> None:
+        self.R, self.K, self._side, self._generic = R, K, side, generic
         self.field, self.parameters = backend_for(R.base_ring()).field, coefficient_parameters(R.base_ring())
 
     def scalars(self) -> list[Element]:
@@ -38,7 +40,7 @@ class KernelQuestion(Question):
         return super().undefined() | degenerate(self.R.base_ring())
 
     def at(self, values: Substitution) -> KernelQuestion:
-        return KernelQuestion(substituted(self.R, values), substituted(self.K, values), self._side, False)
+        return KernelQuestion(substituted(self.R, values), substituted(self.K, values), self._side, self)
 
     def _span(self, M: Matrix) -> Span:
         bases = bases_for(M.base_ring())
@@ -56,7 +58,7 @@ class KernelQuestion(Question):
         if not isinstance(self.R.base_ring(), IntDiffAlgebra):
             return Locus()
         truncation, excess = Truncation(self.R, self.K), 0
-        while truncation.is_finite() and (self._is_generic or excess <= _SPECIAL_EXCESS):
+        while truncation.is_finite() and (self._generic is None or excess <= _SPECIAL_EXCESS):
             if (missed := truncation.spanning(excess)) is not None:
                 return truncation.candidates().joined(missed)
             excess = 2 * excess or 1
@@ -66,10 +68,19 @@ class KernelQuestion(Question):
     def holds(self) -> bool:
         if self._solutions is None:
             return False
-        if self._is_generic or self._is_finite():
+        if self._generic is None or self._is_finite():
             return True
+        # With the generic leading terms both cokernels are flat, which needs no new kernel.
+        if self._leads == self._generic._leads:
+            return True
+        if self.parameters.numbers.absolute_degree() > _LARGEST_KERNEL_FIELD:
+            return False
         kernel = getattr(bases_for(self.R.base_ring()), f"{self._side}_kernel")(self.R)
-        return set(self._span(kernel).leads) == set(self._span(self.K).leads)
+        return set(self._span(kernel).leads) == self._leads[1]
+
+    @cached_property
+    def _leads(self) -> list[set[Lead]]:
+        return [set(self._span(M).leads) for M in (self.R, self.K)]
 
     def candidates(self) -> Locus:
         scalars = [] if self._is_finite() else self._span(self.R).scalars() + self._span(self.K).scalars()
