@@ -246,6 +246,8 @@ def test_bad_values(values, error, message):
 
 
 def test_refusals():
+    with pytest.raises(UnsupportedError, match="transcendental"):
+        loads(dumps(system("x' = (exp(a) - 1)*u", "x, u").special_values())).includes(a=0)
     with pytest.raises(UnsupportedError, match="infinitely many"):
         system("x' = (exp(a*t) + exp(t))*u", "x, u").special_values()
     with pytest.raises(UnsupportedError, match="one evaluation point"):

@@ -148,12 +148,12 @@ class PolynomialSolutions(SageObject):
             sage: polynomial_solutions(B('1 - k*t*ev(1)*I*t'), ['t']).special_values()
             [k - 3]
         """
-        from .special.parameters import numbers_of
+        from .special.parameters import meanings_of
         from .special.sifting import sifted
         from .special.spanning import SolutionQuestion
 
         parts = self._right_side, self._particular, self._basis, self._parametrization
-        return sifted(SolutionQuestion.of(self._matrix, *parts), numbers_of(self._matrix.base_ring()))
+        return sifted(SolutionQuestion.of(self._matrix, *parts), meanings_of(self._matrix.base_ring()))
 
     def __contains__(self, v: Any) -> bool:
         try:

@@ -44,7 +44,7 @@ def special_values(R: Matrix | Element, side: str = "right") -> SpecialValues:
         sage: left_kernel(R.subs(a=2))
         [e*D^2]
     """
-    from ...solutions.special.parameters import numbers_of
+    from ...solutions.special.parameters import meanings_of
     from ...solutions.special.sifting import sifted
     from .kernels import KernelQuestion
 
@@ -59,4 +59,4 @@ def special_values(R: Matrix | Element, side: str = "right") -> SpecialValues:
                 "the special values of a left kernel need a ring with one evaluation point"
             )
         question = KernelQuestion(involution(R), involution(K), "right")
-    return sifted(question, numbers_of(ring))
+    return sifted(question, meanings_of(ring))

@@ -49,8 +49,7 @@ class ParameterMethods:
         from .structure import ModuleQuestion
         from .substitution import dependence, provisos
 
-        numbers = [name for name, inside in dependence(self).items() if not inside]
-        values = sifted(ModuleQuestion(self.relations()), numbers)
+        values = sifted(ModuleQuestion(self.relations()), dependence(self))
         values.provisos = provisos(self)
         return values
 

@@ -12,12 +12,10 @@ from typing import TYPE_CHECKING
 from sage.structure.element import Expression
 from sage.symbolic.ring import SR
 
-from ...algebra.ring import IntDiffAlgebra
 from ...errors import UnsupportedError
 from ...linear.special.substitution import substituted
-from ...notation.syntax import free_symbols
 from ...solutions.special.arguments import check_value, read_values
-from ...solutions.special.parameters import parameters_of
+from ...solutions.special.parameters import meanings_of, parameters_of
 
 if TYPE_CHECKING:
     from ..presented import PresentedModule
@@ -34,10 +32,8 @@ def dependence(module: PresentedModule) -> dict[str, set[str]]:
     """Return, for each generator of the constants, the user's parameters that it is a function of."""
     if parameters := _read_over(module):
         return parameters.dependence()
-    ring = module.base_ring()
-    meanings = dict(ring._meanings) if isinstance(ring, IntDiffAlgebra) else {}
-    names = parameters_of(module._backend.field).names
-    return {name: set(free_symbols(meanings[name])) if name in meanings else {name} for name in names}
+    meanings = meanings_of(module.base_ring())
+    return {name: meanings.get(name, {name}) for name in parameters_of(module._backend.field).names}
 
 
 def provisos(module: PresentedModule) -> list[str]:

@@ -198,13 +198,15 @@ def operator_scalars(*matrices: Matrix) -> list[Element]:
     return [*coefficients, algebra.base_point(), *algebra.points()]
 
 
-def numbers_of(ring: Parent) -> list[str]:
-    """Return the generators of the base field that stand for numbers, such as ``exp1``."""
+def meanings_of(ring: Parent) -> dict[str, set[str]]:
+    """Return the symbols inside each generator of the base field that stands for something, such as ``exp_a``."""
 
-    def has_symbol(tree: object) -> bool:
-        return isinstance(tree, tuple) and (tree[:1] == ("symbol",) or any(map(has_symbol, tree)))
+    def symbols(tree: object) -> set[str]:
+        if not isinstance(tree, tuple):
+            return set()
+        return {tree[1]} if tree[:1] == ("symbol",) else set().union(*map(symbols, tree))
 
-    return [name for name, tree in getattr(ring, "_meanings", ()) if not has_symbol(tree)]
+    return {name: symbols(tree) for name, tree in getattr(ring, "_meanings", ())}
 
 
 def substituted_operators(R: Matrix, substitution: Substitution) -> Matrix:

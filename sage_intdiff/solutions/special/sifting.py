@@ -8,7 +8,7 @@ holds at the generic point of its zeros, and, by the same argument there, at all
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -204,14 +204,22 @@ def _needed(question: Question) -> Locus:
     return kept
 
 
-def sifted(question: Question, numbers: Collection[str] = ()) -> SpecialValues:
-    """Return the special values of a generic answer. Generators that stand for ``numbers`` have no other value."""
+def sifted(question: Question, inside: Mapping[str, set[str]]) -> SpecialValues:
+    """Return the special values of a generic answer. A generator may be a function of the symbols ``inside`` it."""
+    numbers = {name for name, symbols in inside.items() if not symbols}
 
     def varies(p: MPolynomial) -> bool:
         return not {*numbers, question.parameters.index}.issuperset(map(str, p.variables()))
 
-    if question.parameters.occurring(question.scalars()).issubset(numbers):
+    if question.parameters.occurring(question.scalars()) <= numbers:
         return SpecialValues(question.field)
     kept = _needed(question)
-    families = tuple(family for family in kept.families if varies(family.polynomial))
-    return _presented(question.field, Locus(frozenset(filter(varies, kept.polynomials)), families))
+    kept = Locus(
+        frozenset(filter(varies, kept.polynomials)), tuple(f for f in kept.families if varies(f.polynomial))
+    )
+    names = {
+        str(x) for p in (*kept.polynomials, *(f.polynomial for f in kept.families)) for x in p.variables()
+    }
+    values = _presented(question.field, kept)
+    values._hidden = sorted({x for name in names for x in inside.get(name, ()) if x != name})
+    return values

@@ -17,6 +17,7 @@ from sage.structure.parent import Parent
 from sage.structure.sage_object import SageObject
 
 from ...algebra.fields import as_integer
+from ...errors import UnsupportedError
 from ...recurrences.roots import integer_roots
 from ...storage import decode_ring, decode_scalar, encode_ring, encode_scalar, stored
 from .arguments import by_name, read_values
@@ -167,18 +168,19 @@ class SpecialValues(list):
     ) -> None:
         super().__init__(conditions)
         self._field, self.provisos = field, list(provisos)
+        #: The parameters that also occur inside a generator, as ``a`` does in ``exp_a``.
+        self._hidden: list[str] = []
 
     def __reduce__(self) -> tuple[object, ...]:
-        polynomials = list(map(_encoded, self.polynomials()))
-        return stored(
-            "special values", encode_ring(self._field), polynomials, self.integer_conditions(), self.provisos
-        )
+        conditions = list(map(_encoded, self.polynomials())), self.integer_conditions()
+        return stored("special values", encode_ring(self._field), *conditions, self.provisos, *self._hidden)
 
     @classmethod
-    def _from_stored(
-        cls, field: tuple, polynomials: list[tuple], others: list[Condition], provisos: list[str]
-    ) -> SpecialValues:
-        return cls(decode_ring(field), [*map(_decoded, polynomials), *others], provisos)
+    def _from_stored(cls, field: tuple, *data: list) -> SpecialValues:
+        polynomials, others, provisos, *hidden = data
+        values = cls(decode_ring(field), [*map(_decoded, polynomials), *others], provisos)
+        values._hidden = list(hidden)
+        return values
 
     def _proviso(self) -> str:
         return ", provided that " + " and ".join(self.provisos) if self.provisos else ""
@@ -241,7 +243,12 @@ class SpecialValues(list):
             sage: values.includes(n=7), values.includes(n=-1), values.includes(n=sqrt(2))
             (True, False, False)
         """
-        field, given = read_values(self._field, by_name(in_dict, values))
+        values = by_name(in_dict, values)
+        if hidden := [name for name in values if name in self._hidden]:
+            raise UnsupportedError(
+                f"the conditions have transcendental functions of {hidden[0]}; compare with subs"
+            )
+        field, given = read_values(self._field, values)
         target, ring = parameters_of(field), parameters_of(self._field).ring
         for condition in self.integer_conditions():
             [p] = target.cleared([[target.value(c, given) for c in condition._coefficients()]])
