@@ -179,7 +179,7 @@ class SpecialValues(list):
     def _from_stored(cls, field: tuple, *data: list) -> SpecialValues:
         polynomials, others, provisos, *hidden = data
         values = cls(decode_ring(field), [*map(_decoded, polynomials), *others], provisos)
-        values._hidden = list(hidden)
+        values._hidden = list(map(str, hidden))
         return values
 
     def _proviso(self) -> str:
