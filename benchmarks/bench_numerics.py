@@ -1,10 +1,9 @@
-"""The tables on numerical solutions, plots and eigenvalues."""
+"""The tables on numerical solutions and plots."""
 
 import json
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 from measure import Result, Unfinished, peak_megabytes, run, timed
@@ -50,7 +49,6 @@ PLOTS = {
     "Love": ("u = 1 + integrate(u(s)/(1 + (t - s)^2), s, -1, 1)/pi", -1, 1),
     "Abel": ("u = 1 - integrate(exp(-s)*u(s)/sqrt(t - s), s, 0, t)", 0, 5),
 }
-CASES = json.loads((Path(__file__).parent.parent / "tests" / "data" / "equations.json").read_text())
 
 
 def forget():
@@ -144,24 +142,4 @@ def plots(limit):
     table("Solving and plotting", ["Problem", "Time", "Memory", "Points"], rows)
 
 
-def eigenvalue_job(case):
-    def call():
-        return (
-            IntDiffSystem(case["equations"], "u", "t")
-            .subs(case.get("parameters", {}))
-            .eigenvalues("k", count=4)
-        )
-
-    return measured(call, len)
-
-
-def eigenvalues(limit):
-    results = (
-        (case["id"], run(eigenvalue_job, case, limit=limit)) for case in CASES if "eigenvalues" in case
-    )
-    table(
-        "The first four eigenvalues", ["Problem", "Time", "Memory"], ([name, *cost(x)] for name, x in results)
-    )
-
-
-GROUPS = [logarithm, numerical_growth, plots, eigenvalues]
+GROUPS = [logarithm, numerical_growth, plots]

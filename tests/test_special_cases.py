@@ -12,6 +12,8 @@ from sage_intdiff import IntDiffSystem, UnsupportedError, intdiff_solve
 
 k = SR.symbol("k")
 PUBLIC = [case for case in json.loads((DATA / "equations.json").read_text()) if "eigenvalues" in case]
+# The numerical solver's own tests take this one, which is slow.
+PUBLIC = [case for case in PUBLIC if case["id"] != "fox-li"]
 
 
 def shape(solution):
