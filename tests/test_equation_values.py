@@ -34,7 +34,7 @@ KNOWN = [
 @pytest.fixture
 def without_formulas(monkeypatch):
     """Leave the closed forms to the exponential polynomials, so that known functions test the other routes."""
-    monkeypatch.setattr(methods, "METHODS", ())
+    monkeypatch.setattr(methods, "later_methods", tuple)
 
 
 @pytest.fixture(params=["ore_algebra", "alone"])

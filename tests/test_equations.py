@@ -284,7 +284,7 @@ def test_maxima_is_never_asked(monkeypatch):
 @seeds(8)
 def test_claims_agree_with_polynomials_and_series(rng, nrows, ncols, monkeypatch):
     # Other closed forms have logarithms and powers, which no power series shows.
-    monkeypatch.setattr(methods, "METHODS", ())
+    monkeypatch.setattr(methods, "later_methods", tuple)
     P = random_matrix(rng, nrows, ncols, terms=3)
     for j in range(ncols):
         P[j % nrows, j] += rng.choice([A("t*D^3") - rng.randint(0, 3) * A("D^2"), A("I^4"), A("D^2")])

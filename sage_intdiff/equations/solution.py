@@ -168,11 +168,11 @@ class IntDiffSolution(SageObject):
             sage: intdiff_solve("u(t) = 1 + integrate(sin(t*s)*u(s), s, 0, t)", 'u', 't').is_unique()
             True
         """
-        from .numerical.uniqueness import has_unique_solution
-
         answer = self._answer
         if answer.complete:
             return self.has_closed_form() and not (answer.constants or answer.functions or answer.conditions)
+        from .numerical.uniqueness import has_unique_solution
+
         return has_unique_solution(self._statement)
 
     def __bool__(self) -> bool:

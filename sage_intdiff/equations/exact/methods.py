@@ -6,33 +6,48 @@ To add a class of equations, write a module that follows :class:`~.answer.Method
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from ...errors import UnsupportedError
 from ...notation.printing import written
 from ...notation.statement import Statement
 from ...notation.syntax import deep_recursion, function_names, walk
-from ..numerical.uniqueness import has_unique_solution
-from . import homogeneous, infinite_limits, kinked_kernels, piecewise, scaled_arguments
 from .answer import Answer, Method
 from .exponential.family import Family
-from .fractional import method as fractional
-from .separable import method as separable
 from .verification import checked
 
-#: These turn a statement into simpler ones. They go first, since they see kinks that the others would not.
-REWRITINGS: tuple[Method, ...] = (kinked_kernels, infinite_limits, piecewise, scaled_arguments)
-#: These follow the search for exponential polynomials, which is quickest and proves most.
-METHODS: tuple[Method, ...] = (fractional, separable, homogeneous)
 # A formula without an integral is preferred if it is at most this many characters longer.
 _INTEGRAL = 200
 
 
+# The methods are imported when their turn comes: that takes longer than solving a textbook equation.
+def rewritings() -> Sequence[Method]:
+    """Return the methods that turn a statement into simpler ones."""
+    from . import infinite_limits, kinked_kernels, piecewise, scaled_arguments
+
+    return kinked_kernels, infinite_limits, piecewise, scaled_arguments
+
+
+def later_methods() -> Sequence[Method]:
+    """Return the methods that follow the search for exponential polynomials, which is quickest and proves most."""
+    from . import homogeneous
+    from .fractional import method as fractional
+    from .separable import method as separable
+
+    return fractional, separable, homogeneous
+
+
 def _attempts(statement: Statement, family: Family) -> Iterator[Callable[[], Answer]]:
-    yield from (partial(method.solve, statement, solve) for method in REWRITINGS if method.applies(statement))
-    yield family.answer
-    yield from (partial(method.solve, statement, solve) for method in METHODS if method.applies(statement))
+    def those_of(methods: Sequence[Method]) -> Iterator[Callable[[], Answer]]:
+        return (partial(method.solve, statement, solve) for method in methods if method.applies(statement))
+
+    # Other right sides may have kinks, which only a rewriting sees.
+    is_first = family.has_exponential_sides
+    yield from [family.answer] * is_first
+    yield from those_of(rewritings())
+    yield from [family.answer] * (not is_first)
+    yield from those_of(later_methods())
 
 
 def _confirmed(statement: Statement, answer: Answer) -> Answer:
@@ -41,8 +56,11 @@ def _confirmed(statement: Statement, answer: Answer) -> Answer:
         return answer if answer.proved else Answer(None, False)
     if not answer.proved and not checked(statement, answer, solve):
         raise UnsupportedError("a candidate for a closed form failed the check")
-    is_single = not (answer.constants or answer.functions or answer.conditions)
-    return answer._replace(complete=answer.complete or is_single and has_unique_solution(statement))
+    if answer.complete or answer.constants or answer.functions or answer.conditions:
+        return answer
+    from ..numerical.uniqueness import has_unique_solution
+
+    return answer._replace(complete=has_unique_solution(statement))
 
 
 def _has_quadrature(statement: Statement, answer: Answer) -> bool:

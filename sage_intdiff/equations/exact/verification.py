@@ -5,6 +5,7 @@ Putting an answer back into its equations, with sample values for all that is fr
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from sage.all import QQ, SR
 from sage.structure.element import Expression
@@ -13,8 +14,10 @@ from ...errors import UnsupportedError
 from ...notation.statement import Statement
 from ...notation.symbolic import from_symbolic, plain, to_symbolic
 from ...notation.syntax import Node, with_values
-from ..numerical.check import Check, check
 from .answer import Answer, Solver
+
+if TYPE_CHECKING:
+    from ..numerical.check import Check
 
 _SAMPLES = 60
 
@@ -78,6 +81,8 @@ def _sample_inputs(
 
 def checked(statement: Statement, answer: Answer, solver: Solver) -> Check:
     """Return the numerical check of an answer's formulas."""
+    from ..numerical.check import check
+
     values = sample_values(statement, answer.positive)
     trees = _member(statement, answer, values)
     inputs = _sample_inputs(statement, answer, values, solver)

@@ -32,11 +32,9 @@ from .closed_forms import ClosedForms, closed_forms
 T = TypeVar("T")
 
 
-def _closed_forms(statement: Statement, plan: Plan) -> ClosedForms:
+def _closed_forms(problem: Problem) -> ClosedForms:
     """Solve with the right sides as they are, or else, if they are rational, with denominators cleared."""
-    failure = None
-    given = run(statement, lambda problem: problem, plan)
-    plan, has_given = given.field.plan, given.has_given()
+    statement, plan, has_given, failure = problem.statement, problem.field.plan, problem.has_given(), None
     try:
         closed = run(statement, closed_forms, plan)
         if closed.complete or not has_given:
@@ -74,7 +72,19 @@ class Family:
     @cached_property
     def closed(self) -> ClosedForms:
         """The closed forms."""
-        return _closed_forms(self.statement, self._plan)
+        return _closed_forms(self._problem)
+
+    @cached_property
+    def _problem(self) -> Problem:
+        return self.on_problem(lambda problem: problem, cleared=False)
+
+    @cached_property
+    def has_exponential_sides(self) -> bool:
+        """Whether there is a normal form, and its right sides are exponential polynomials and inputs."""
+        try:
+            return not self._problem.translator.given
+        except UnsupportedError:
+            return False
 
     def answer(self) -> Answer:
         """Return the closed forms as trees."""
