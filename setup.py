@@ -5,7 +5,7 @@ from setuptools import find_packages, setup
 setup(
     name="sage_intdiff",
     version="0.1.0",
-    description="Exact computation with linear integro-differential equations in SageMath",
+    description="Linear integro-differential equations in SageMath: closed forms, values and operators",
     long_description=Path(__file__).with_name("README.rst").read_text(encoding="utf-8"),
     long_description_content_type="text/x-rst",
     license="GPL-2.0-or-later",
