@@ -394,7 +394,10 @@ class GreenFunction(SageObject):
         roots = self._named_roots()
         cases = self._cases(False, roots)
         width = max(len(value) for value, _ in cases)
-        lines = [f"  {value:{width if width < _WIDE or self._operator is not None else 0}}   for {condition}" for value, condition in cases]
+        lines = [
+            f"  {value:{width if width < _WIDE or self._operator is not None else 0}}   for {condition}"
+            for value, condition in cases
+        ]
         lines += ["where " + ", ".join(f"{name} = {root}" for root, name in roots.items())] * bool(roots)
         provided = ", if " + " and ".join(f"{x} > 0" for x in self._positive) if self._positive else ""
         return "\n".join(["Green's function g({}, {}){}:".format(*self._variables, provided), *lines])

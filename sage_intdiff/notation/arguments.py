@@ -45,9 +45,9 @@ def tree_of(given: object, what: str, functions: Functions | None = None) -> Nod
 def _applied_name(node: Node, what: str) -> tuple[str, tuple[str, ...]]:
     if node[0] == "symbol":
         return node[1], ()
-    if node[0] in ("function", "partial") and node[2] in (0, (0,) * len(node[3:])):
-        if all(argument[0] == "symbol" for argument in node[3:]):
-            return node[1], tuple(argument[1] for argument in node[3:])
+    is_applied = node[0] in ("function", "partial") and node[2] in (0, (0,) * len(node[3:]))
+    if is_applied and all(argument[0] == "symbol" for argument in node[3:]):
+        return node[1], tuple(argument[1] for argument in node[3:])
     raise ValueError(
         f"each {what} must be a name, a function or a function of the variable, not {quote(node)}"
     )

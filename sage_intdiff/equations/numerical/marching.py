@@ -18,8 +18,8 @@ from .assembly import Assembler, Rows, rows_at
 from .linear import factored, refined, scattered
 from .mesh import Levels, Panel, divided
 from .reduction import System
-from .terms import Equation
 from .resolution import Components, Profile, is_resolved, is_unbounded, profile, require_divisible
+from .terms import Equation
 
 # A march may have this many times ``limits.discretization`` coefficients; with a memory, the second many.
 _PANELS_WITHOUT_MEMORY, _PANELS_WITH_MEMORY = 100, 10

@@ -340,7 +340,8 @@ class NumericalSolution(SageObject):
             else ""
         )
         where = f"[{low:.8g}, {high:.8g}]".replace("[-inf", "(-oo").replace("inf]", "oo)")
-        return f"Numerical solution for {unknowns} on {where}, {free}with estimated error {self.error_estimate():.1g}{short}"
+        error = f"estimated error {self.error_estimate():.1g}"
+        return f"Numerical solution for {unknowns} on {where}, {free}with {error}{short}"
 
     def _latex_(self) -> str:
         return rf"\text{{{self!r}}}".replace("_", r"\_")

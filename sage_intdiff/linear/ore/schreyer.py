@@ -47,7 +47,8 @@ class _Basis:
         """Divide a multiple of row ``i``, first by a later row."""
         backend = self.backend
         syzygy = [
-            backend.element({power: backend.coefficients.one()} if k == i else {}) for k in range(len(self.rows))
+            backend.element({power: backend.coefficients.one()} if k == i else {})
+            for k in range(len(self.rows))
         ]
         rest, start = self._multiple(power, i), i + 1
         while any(rest):

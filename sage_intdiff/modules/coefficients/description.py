@@ -120,14 +120,18 @@ def rational_description(
     parameters = set().union(*map(free_symbols, trees)) - set(variables)
     parameters |= {"pi"} if PI in walk(*trees) else set()
     functions = sorted(x for x in argument_variables(trees, variables).items() if x[0] not in unknowns)
-    return Description(tuple(variables), tuple(sorted(parameters)), _primitive_number(trees), tuple(functions))
+    return Description(
+        tuple(variables), tuple(sorted(parameters)), _primitive_number(trees), tuple(functions)
+    )
 
 
 def _argument(rational: DifferentialField, node: Node, argument: Node) -> Coefficient:
     try:
         value = rational._value(argument)
     except ValueError:
-        raise UnsupportedError(f"the argument in {quote(node)} must be rational in the variables, parameters and named functions") from None
+        raise UnsupportedError(
+            f"the argument in {quote(node)} must be rational in the variables, parameters and named functions"
+        ) from None
     if not rational._is_real(value):
         raise UnsupportedError(f"the argument in {quote(node)} must have real coefficients")
     return value
@@ -233,5 +237,7 @@ def full_description(
     inside = [(x, rational._atoms[i]) for x in exponents + angles for i in x._slots()]
     for (x, atom), (name, orders, _) in product(inside, description.relations):
         if atom[:2] == ("function", name) and all(map(ge, atom[2], orders)):
-            raise UnsupportedError(f"the argument {x} has a derivative that a relation gives; put in its value")
+            raise UnsupportedError(
+                f"the argument {x} has a derivative that a relation gives; put in its value"
+            )
     return description

@@ -6,7 +6,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from sage.categories.rings import Rings
 from sage.misc.latex import latex_variable_name
@@ -118,7 +118,7 @@ class Operator(RingElement):
         )
 
     @classmethod
-    def _from_stored(cls, ring: OperatorRing, terms: list[Any]) -> Operator:
+    def _from_stored(cls, ring: OperatorRing, terms: list[tuple[tuple[int, ...], Encoded]]) -> Operator:
         return ring.element_class(ring, {power: ring.base_ring()._decoded(c) for power, c in terms})
 
 
@@ -169,7 +169,7 @@ class OperatorRing(UniqueRepresentation, Parent):
         return stored("field operators", self.base_ring(), list(map(tuple, self._generators)))
 
     @classmethod
-    def _from_stored(cls, field: DifferentialField, generators: list[Any]) -> OperatorRing:
+    def _from_stored(cls, field: DifferentialField, generators: list[tuple]) -> OperatorRing:
         return cls(field, tuple(Generator(*x) for x in generators))
 
     def _repr_(self) -> str:

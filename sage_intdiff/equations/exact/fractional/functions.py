@@ -6,7 +6,6 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from typing import Any
 
 from sage.all import SR, ComplexBallField, ComplexField, gamma, latex
 from sage.rings.complex_arb import ComplexBall
@@ -30,7 +29,7 @@ def _precision(parent: Parent | type | None) -> int:
     return int(parent.precision()) if hasattr(parent, "precision") else 53  # type: ignore[union-attr]
 
 
-def _converted(value: ComplexBall, parent: Any, real: bool) -> Element | float | complex:
+def _converted(value: ComplexBall, parent: Parent, real: bool) -> Element | float | complex:
     """Return the centre of a ball in ``parent``, or in the complex numbers over it."""
     number = ComplexField(_precision(parent))(value.mid())
     if parent in (float, complex):
@@ -120,7 +119,9 @@ class MittagLeffler(BuiltinFunction):
     def _eval_(self, a: Expression, b: Expression, z: Expression) -> Expression | None:
         return 1 / gamma(b) if SR(z).is_trivial_zero() else None
 
-    def _evalf_(self, a: Element, b: Element, z: Element, parent: Any = None, algorithm: Any = None) -> Any:
+    def _evalf_(
+        self, a: Element, b: Element, z: Element, parent: Parent | None = None, algorithm: str | None = None
+    ) -> Element | float | complex:
         real = not any(ComplexField(53)(x.mid() if hasattr(x, "mid") else x).imag() for x in (b, z))
         return _converted(_value(a, b, z, _precision(parent)), parent, real)
 
@@ -157,7 +158,9 @@ class _RealPart(BuiltinFunction):
     def _eval_(self, z: Expression) -> Expression | None:
         return SR(z).real_part() if SR(z).is_numeric() else None
 
-    def _evalf_(self, z: Any, parent: Any = None, algorithm: Any = None) -> Any:
+    def _evalf_(
+        self, z: Element, parent: Parent | None = None, algorithm: str | None = None
+    ) -> Element | float | complex:
         return z.real() if callable(z.real) else z.real
 
     def enclosure(self, z: ComplexBall) -> ComplexBall:
