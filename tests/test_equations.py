@@ -277,6 +277,10 @@ def test_maxima_is_never_asked(monkeypatch):
         [list(system.equations()), system.right_side(), list(system.differential_system())]
     )
     assert "integrate" in str(system.series_solutions(3))
+    for text in ("u' = a*u + f(t)", "t*u' = a*u + cos(t), u(1) = 0", "u' = a*u + t^a, u(1) = 0"):
+        solution = intdiff_solve(text, "u", "t")
+        assert "integrate" in str(solution) and solution.check()
+    assert intdiff_solve("u' = sin(t^3) + heaviside(t - 1)", "u", "t").values(2, c1=0)[0] > 1
     assert "a1" in str(IntDiffSystem("u' = u/a + t*u", "u", "t").series_solutions(3).series())
 
 

@@ -17,7 +17,7 @@ from sage.symbolic.function import BuiltinFunction, SymbolicFunction
 from sage.symbolic.integration.integral import definite_integral
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
-from ..elementary.expressions import parts
+from ..elementary.expressions import contains, parts
 from ..notation.printing import written
 from ..notation.roots import Shared, root_part
 from ..notation.syntax import Node, split, walk
@@ -144,8 +144,10 @@ class Abbreviations:
             self.trees = [self._shortened(tree) for tree in trees]
             while parameters and self._name_common_part():
                 pass
+        has_integral = any(node[0] == "value" and contains(node[1], "integrate") for node in walk(*trees))
+        decimal_count = sum(not exact for _, _, exact in self._shown)
         #: Whether the trees have decimals, which read better than dozens of names for them.
-        self.is_rounded = sum(not exact for _, _, exact in self._shown) > _MOST_DECIMALS and not parameters
+        self.is_rounded = decimal_count > _MOST_DECIMALS and not (parameters or has_integral)
         if self.is_rounded:
             decimals = {name: SR(value.n(100).n(digits=_DIGITS)) for name, value, _ in self._shown}
             self.trees, self._shown = [_substituted(tree, decimals) for tree in self.trees], []

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from sage.all import QQ, SR
 from sage.structure.element import Expression
 
+from ...elementary.expressions import contains
 from ...errors import UnsupportedError
 from ...notation.statement import Statement
 from ...notation.symbolic import from_symbolic, plain, to_symbolic
@@ -24,6 +25,10 @@ _SAMPLES = 60
 
 def substituted(expression: Expression, values: Mapping[str, Expression]) -> Expression:
     """Put values for the symbols with these names."""
+    if contains(expression, "integrate"):
+        # Sage's own substitution would hand the integral to Maxima.
+        trees = {name: from_symbolic(SR(value)) for name, value in values.items()}
+        return to_symbolic(with_values(from_symbolic(expression), trees, ""))
     return expression.subs({SR.symbol(name): value for name, value in values.items()})
 
 

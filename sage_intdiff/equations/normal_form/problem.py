@@ -210,7 +210,10 @@ class Problem:
             values = []
         if len(values) <= order or any(value.is_infinity() for value in values):
             raise UnsupportedError(f"the right side {given} is singular at {given.variable} = {point}")
-        return self.translator.constant(from_symbolic(values[order]))
+        value = from_symbolic(values[order])
+        if any(node[0] == "pow" and node[1] == ZERO for node in walk(value)):
+            raise UnsupportedError(f"the right side {given} may be singular at {given.variable} = {point}")
+        return self.translator.constant(value)
 
     def with_given_values(self, form: Form) -> Form:
         """Evaluate the given functions of a form where they are taken at points."""

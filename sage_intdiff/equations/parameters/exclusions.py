@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from sage.all import CDF, QQ, SR, log, matrix
 from sage.structure.element import Expression
 
+from ...elementary.context import assuming, check_time
 from ...elementary.expressions import contains
 from ...errors import LimitError, UnsupportedError
 from ...notation.statement import Statement
@@ -24,6 +25,8 @@ from .conditions import Branch, Condition, conditions_of, joined
 
 Values = Mapping[str, Expression]
 
+# Seconds of processor time, after which the remaining conditions are kept untried.
+_PATIENCE = 2
 # The members of a family that are tried, and the points at which functions are compared.
 _INDICES = (1, 2, 0, -1, 3)
 _POINTS = [QQ((k, 23)) for k in (3, 5, 8, 11, 14, 17, 20, 22, 29, 37, 43, 53)]
@@ -71,6 +74,7 @@ def _shape(answer: Answer) -> tuple[int, ...]:
 def _fails_at(statement: Statement, answer: Answer, values: Values) -> bool:
     """Tell whether the answer may be undefined, wrong or incomplete at these numbers."""
     try:
+        check_time()
         special = solve(specialized(statement, values))
     except (UnsupportedError, LimitError):
         return True
@@ -147,11 +151,10 @@ def excluded(statement: Statement, answer: Answer) -> list[Condition]:
     found = {**poles, **conditions(answer.nonzero)}
     # The branches of a condition miss the zeros that it shares with its leading coefficient.
     found = {**conditions(x.leading for key, x in found.items() if key not in poles), **found}
-    return sorted(
-        (
+    with assuming(_PATIENCE):
+        kept = [
             x
             for key, x in found.items()
             if key not in senseless and (key in poles or _matters(statement, answer, x))
-        ),
-        key=lambda condition: (len(text := str(condition.expression)), text),
-    )
+        ]
+    return sorted(kept, key=lambda condition: (len(text := str(condition.expression)), text))

@@ -33,6 +33,8 @@ _JOINTS = ("integrate", "heaviside", "dirac_delta", "abs", "sgn", "min", "max")
 
 def formula_ball(formula: Expression, variable: str, point: ComplexBall) -> ComplexBall:
     """Enclose a formula at a point, or refuse."""
+    if contains(formula, "integrate"):
+        raise UnsupportedError("an integral has no enclosure")
     precision, given = point.parent().precision(), {variable: point}
     for step in (part for part in parts(formula) if kind(part) == "heaviside"):
         x = enclosure(step.operands()[0], precision, **given).real()
