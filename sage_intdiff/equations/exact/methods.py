@@ -7,8 +7,10 @@ To add a class of equations, write a module that follows :class:`~.answer.Method
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from functools import partial
 
+from ...elementary.context import assuming
 from ...errors import UnsupportedError
 from ...notation.printing import written
 from ...notation.statement import Statement
@@ -19,6 +21,8 @@ from .verification import checked
 
 # A formula without an integral is preferred if it is at most this many characters longer.
 _INTEGRAL = 200
+# Seconds of processor time in which a later method may remove the integral from a complete answer.
+_POLISHING = 0.6
 
 
 # The methods are imported when their turn comes: that takes longer than solving a textbook equation.
@@ -102,7 +106,8 @@ def solve(statement: Statement, family: Family | None = None) -> Answer:
     with deep_recursion():
         for attempt in _attempts(statement, family or Family(statement)):
             try:
-                answer = _confirmed(statement, attempt())
+                with assuming(_POLISHING) if best and best.complete else nullcontext():
+                    answer = _confirmed(statement, attempt())
             except UnsupportedError as refusal:
                 refusals.append(refusal)
                 continue
