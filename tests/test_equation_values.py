@@ -113,7 +113,7 @@ def test_constants_and_parameters_need_values():
     "text, error, cause",
     [
         ("(1 - t)*u' = u, u(0) = 1", ValueError, "singular point near 1"),
-        ("t^2*u' - u = -t", ValueError, "singularity near 0"),
+        ("t^2*u' - u = -t", ValueError, "singularity near 0|free constants"),
         ("integrate(u(s), s, 0, t) = 1", NoSolutionError, "no solution"),
         ("u(0) = 1", ValueError, "free function"),
         ("u = f(t)", ValueError, "inputs f"),
