@@ -110,6 +110,13 @@ def test_a_polynomial_solution_goes_on_past_a_singular_point():
     assert solution.is_complete() and solution.values(-2)[0] == 4
 
 
+def test_a_formula_counts_only_on_its_interval():
+    solution = intdiff_solve("u = t + integrate(min(t, s)*u(s), s, 0, pi/3)", "u", "t")
+    assert solution.values(pi / 3).certified and not solution.values(pi / 3 + QQ(10) ** -17).certified
+    with pytest.raises(UnsupportedError, match="real line"):
+        solution.values("I")
+
+
 def test_a_value_near_zero_prints_its_error():
     values = intdiff_solve("u = t - 1 + integrate(sin(t*s)*(u(s) - s + 1), s, 0, t)", "u", "t").values(1)
     assert "0.000" not in str(values) and abs(values[0]) <= values.errors[0] < 1e-12

@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from sage.all import QQ, RR, SR, ComplexBallField, Rational
+from sage.all import QQ, RR, SR, ComplexBallField, Rational, RealField
 from sage.rings.complex_arb import ComplexBall
 from sage.structure.element import Expression
 
@@ -129,7 +129,8 @@ class Member:
         return not self._constants and any(contains(x, "integrate") for x in self._formulas or ())
 
     def _is_entire(self) -> bool:
-        return all(is_entire(formula, SR.symbol(self.statement.variable)) for formula in self._formulas or ())
+        t = SR.symbol(self.statement.variable)
+        return not self._answer.interval and all(is_entire(formula, t) for formula in self._formulas or ())
 
     def _confirm_uniqueness(self) -> None:
         """Let the numerical solver look for a null space that the closed forms may have missed."""
@@ -139,14 +140,15 @@ class Member:
                 raise ValueError("the solution is not unique: add a condition, or see numerical_solution()")
             self._numerical = numerical
 
-    def _formulas_hold(self, low: Rational, high: Rational) -> bool:
+    def _formulas_hold(self, low: Rational, high: Rational, bits: int = 190) -> bool:
+        """Tell whether the formulas are the solution between two numbers that are known to this many bits."""
         if self._formulas is None:
             return False
         self._confirm_uniqueness()
         if self._is_exponential:
             return True
-        first, last = map(RR, self._answer.interval or (-math.inf, math.inf))
-        if low + abs(low) / 2**50 < first or high - abs(high) / 2**50 > last:
+        first, last = map(RealField(2 * bits), self._answer.interval or (-math.inf, math.inf))
+        if low + abs(low) / 2**bits < first or high - abs(high) / 2**bits > last:
             return False
         points = self._points
         low, high = min([low, max(points, default=low)]), max([high, min(points, default=high)])
@@ -224,7 +226,7 @@ class Member:
     def functions(self, low: float, high: float, digits: int = 12) -> list[Function]:
         """Return for each unknown a function of arrays that is valid between two numbers."""
         start, end = (RR(x).exact_rational() for x in (low, high))
-        if not self._formulas_hold(start, end):
+        if not self._formulas_hold(start, end, 50):
             self._require_numerical_reach(start, end)
             return self._solved(start, end, digits)
         if self._prefers_solver:
