@@ -243,11 +243,19 @@ class OperatorParser:
         if token.kind not in ("number", "name") and token.text not in self.juxtaposed:
             raise self.unexpected("a number, a name or '('")
         self.index += 1
-        if token.kind == "number":
-            if "e" in self.names and re.search("e[-+]", token.text):
-                raise self.error(f"{token.text} is ambiguous; write it with '*' or as a decimal", token)
-            return accumulate({}, [(_ONE, self.field(number_value(token.text)))])
-        return (yield self.named(token))
+        if token.kind != "number":
+            return (yield self.named(token))
+        if self.has_name_e() and re.search("e[-+]", token.text):
+            raise self.error(f"{token.text} is ambiguous; write it with '*' or as a decimal", token)
+        return self.literal(token)
+
+    def has_name_e(self) -> bool:
+        """Tell whether ``e`` is a name, so that ``2e-1`` has two readings."""
+        return "e" in self.names
+
+    def literal(self, token: Token) -> Value:
+        """Return the value of a number."""
+        return accumulate({}, [(_ONE, self.field(number_value(token.text)))])
 
     def named(self, token: Token) -> Rule:
         """Read what starts with the name ``token``."""

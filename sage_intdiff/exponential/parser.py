@@ -80,20 +80,12 @@ class TreeParser(OperatorParser):
                 raise self.error("a power of a power is ambiguous; use brackets")
         return negative(value) if minus else value
 
-    def atom(self) -> Rule:
-        """Read a number, a name, a call or a bracket."""
-        token = self.token
-        if self.accept("("):
-            value = yield self.sum()
-            self.expect(")")
-            return value
-        if token.kind not in ("number", "name") and token.text not in self.juxtaposed:
-            raise self.unexpected("a number, a name or '('")
-        self.index += 1
-        if token.kind != "number":
-            return (yield self.named(token))
-        if "e" in self._generators and re.search("e[-+]", token.text):
-            raise self.error(f"{token.text} is ambiguous; write it with '*' or as a decimal", token)
+    def has_name_e(self) -> bool:
+        """Tell whether ``e`` is one of the operators."""
+        return "e" in self._generators
+
+    def literal(self, token: Token) -> Node:
+        """Return the tree of a number."""
         return number(number_value(token.text))
 
     def named(self, token: Token) -> Rule:
