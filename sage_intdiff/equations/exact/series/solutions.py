@@ -64,11 +64,9 @@ def _smallest_ring(entries: list[Any]) -> Any:
     return ring.fraction_field() if fractions else ring
 
 
-def free_things(constants: Sequence[str], functions: Sequence[str] = ()) -> str:
+def _for_any(constants: Sequence[str]) -> str:
     """Return a phrase such as ``', for any constants c1, c2'``."""
-    named = (("constant", constants), ("function", functions))
-    parts = [f"any {noun}{'s' * (len(names) > 1)} {', '.join(names)}" for noun, names in named if names]
-    return f", for {' and '.join(parts)}" if parts else ""
+    return f", for any constant{'s' * (len(constants) > 1)} {', '.join(constants)}" if constants else ""
 
 
 class SeriesSolutions(SageObject):
@@ -262,7 +260,7 @@ class SeriesSolutions(SageObject):
         expansion = self._expansion
         heading = "Power series solution" if self.is_power_series() else "Series solution"
         heading += "s" * bool(expansion.constants)
-        heading += free_things(expansion.constants) + (expansion.label and f" ({expansion.label})")
+        heading += _for_any(expansion.constants) + (expansion.label and f" ({expansion.label})")
         provided = (
             [f"provided that {', '.join(expansion.conditions.lines())}"] if expansion.conditions else []
         )
